@@ -1,0 +1,44 @@
+import type { FileId, NodeId, StoredFile, Table } from '../core/index.ts';
+
+/** An index node on the ring. Whether it is answering just now is the leader's knowledge, not the catalog's. */
+export interface Member {
+  readonly id: NodeId;
+  readonly address: string;
+  readonly zone: string;
+  /** A draining node still serves its files, but the ring gives it none. */
+  readonly draining: boolean;
+}
+
+/** Plain data, so `encodeMessage` can store it. Never changed once made. */
+export interface CatalogState {
+  readonly version: number;
+  /** By table id. */
+  readonly tables: ReadonlyMap<string, Table>;
+  readonly bitmaps: ReadonlyMap<number, FileId>;
+  /** Exactly the files that tables and bitmaps refer to. */
+  readonly files: ReadonlyMap<FileId, StoredFile>;
+  readonly members: ReadonlyMap<NodeId, Member>;
+  /** The latest committed requests, oldest first. */
+  readonly requests: readonly CommittedRequest[];
+}
+
+export interface CommittedRequest {
+  readonly id: string;
+  readonly rowCount: number;
+}
+
+export const EMPTY_CATALOG: CatalogState = {
+  version: 0,
+  tables: new Map(),
+  bitmaps: new Map(),
+  files: new Map(),
+  members: new Map(),
+  requests: [],
+};
+
+/** The table with this spelling or else, unless the name was quoted, with this spelling in any letter case. */
+export function findTable(state: CatalogState, name: string, quoted = false): Table | undefined {
+  const tables = [...state.tables.values()];
+  const exact = tables.find((table) => table.name === name);
+  return exact ?? (quoted ? undefined : tables.find((table) => table.name.toLowerCase() === name.toLowerCase()));
+}

@@ -1,0 +1,31 @@
+export const KiB = 2 ** 10;
+export const MiB = 2 ** 20;
+export const GiB = 2 ** 30;
+
+/** Rows in one chunk of a bit-vector. */
+export const CHUNK_ROWS = 2 ** 16;
+
+/** Every limit that a user can meet. Passing one gets a quick refusal that names it. */
+export const LIMITS = {
+  statementBytes: 8 * MiB,
+  sumTerms: 2000,
+  nestingDepth: 200,
+  tableColumns: 4096,
+  vectorDimensions: 16_000,
+  cellBytes: 16 * MiB,
+  numericDigits: 38,
+  segmentRows: 2 ** 20,
+  /** Segments of wide rows are cut short so that a pack stays near this size. */
+  packBytes: 64 * MiB,
+  /** The side of a join, or the result of an IN subquery, that is sent to every node. */
+  broadcastRows: 4_000_000,
+  broadcastBytes: 128 * MiB,
+  /** The default for what one query may hold in groups, sorts and joins, in each place that it runs. */
+  queryMemoryBytes: 512 * MiB,
+  runningQueries: 32,
+  waitingQueries: 256,
+  /** How many committed request ids are remembered, so that a retry applies once. */
+  rememberedRequests: 10_000,
+  /** Between processes: one task, or one task's answer. */
+  messageBytes: 1 * GiB,
+} as const;

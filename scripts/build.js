@@ -1,0 +1,40 @@
+// Builds dist/: the WebAssembly kernels, then the TypeScript. A step is skipped while its inputs are unchanged.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+function run(script, ...args) {
+  const { status } = spawnSync(process.execPath, [join(root, 'node_modules', script), ...args], {
+    cwd: root,
+    stdio: ['ignore', 2, 2],
+  });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function fingerprint(folders) {
+  const hash = createHash('sha1').update(readFileSync(fileURLToPath(import.meta.url)));
+  for (const folder of folders.filter((name) => existsSync(join(root, name)))) {
+    for (const entry of readdirSync(join(root, folder), { recursive: true, withFileTypes: true })) {
+      if (!entry.isFile() || entry.name.endsWith('.test.ts')) continue;
+      hash.update(entry.name).update(readFileSync(join(entry.parentPath, entry.name)));
+    }
+  }
+  return hash.digest('hex');
+}
+
+function step(name, folders, build) {
+  const stamp = join(root, 'dist', `.${name}.stamp`);
+  const wanted = fingerprint(folders);
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  build();
+  writeFileSync(stamp, wanted);
+}
+
+mkdirSync(join(root, 'dist'), { recursive: true });
+
+// Types are checked by `npm run check`; the build only translates.
+step('typescript', ['packages', 'services'], () => run('typescript/bin/tsc', '--noCheck'));
