@@ -36,5 +36,14 @@ function step(name, folders, build) {
 
 mkdirSync(join(root, 'dist'), { recursive: true });
 
+// The kernels allocate nothing and are handed their memory: see packages/kernels/memory.ts.
+step('kernels', ['packages/kernels/assembly'], () =>
+  run(
+    'assemblyscript/bin/asc.js',
+    'packages/kernels/assembly/index.ts',
+    ...'--outFile dist/kernels.wasm -O3 --enable simd --runtime stub --importMemory --noAssert --use abort='.split(' '),
+  ),
+);
+
 // Types are checked by `npm run check`; the build only translates.
 step('typescript', ['packages', 'services'], () => run('typescript/bin/tsc', '--noCheck'));

@@ -116,6 +116,8 @@ export function asError(thrown: unknown): SlicebaseError {
 
 function systemState({ code, syscall }: NodeJS.ErrnoException): string {
   if (code === 'ENOSPC' || code === 'EDQUOT') return SqlState.diskFull;
+  // The kernels cannot import this folder, so their one error carries its SQLSTATE as its code.
+  if (code === SqlState.outOfMemory) return code;
   if (code === 'ENOENT') return SqlState.undefinedFile;
   return syscall === undefined ? SqlState.internalError : SqlState.ioError;
 }

@@ -1,0 +1,7 @@
+// The WebAssembly kernels, one file for each area. They allocate nothing: callers pass addresses, and sizes in bytes.
+export * from './masks';
+
+/** Where the kernels' own tables end and allocation may begin. */
+export function staticEnd(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,86 @@
+// Loops over verbatim masks: row r is bit r % 8 of byte r / 8. Sizes are multiples of 256 bytes; `out` may be an operand.
+
+@inline function sumLanes(counts: v128): u32 {
+  return i32x4.extract_lane(counts, 0) + i32x4.extract_lane(counts, 1)
+    + i32x4.extract_lane(counts, 2) + i32x4.extract_lane(counts, 3);
+}
+
+@inline function widen(byteCounts: v128): v128 {
+  return i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(byteCounts));
+}
+
+export function maskAnd(out: usize, a: usize, b: usize, sizeBytes: usize): void {
+  for (let i: usize = 0; i < sizeBytes; i += 32) {
+    v128.store(out + i, v128.and(v128.load(a + i), v128.load(b + i)));
+    v128.store(out + i, v128.and(v128.load(a + i, 16), v128.load(b + i, 16)), 16);
+  }
+}
+
+export function maskOr(out: usize, a: usize, b: usize, sizeBytes: usize): void {
+  for (let i: usize = 0; i < sizeBytes; i += 32) {
+    v128.store(out + i, v128.or(v128.load(a + i), v128.load(b + i)));
+    v128.store(out + i, v128.or(v128.load(a + i, 16), v128.load(b + i, 16)), 16);
+  }
+}
+
+export function maskXor(out: usize, a: usize, b: usize, sizeBytes: usize): void {
+  for (let i: usize = 0; i < sizeBytes; i += 32) {
+    v128.store(out + i, v128.xor(v128.load(a + i), v128.load(b + i)));
+    v128.store(out + i, v128.xor(v128.load(a + i, 16), v128.load(b + i, 16)), 16);
+  }
+}
+
+export function maskAndNot(out: usize, a: usize, b: usize, sizeBytes: usize): void {
+  for (let i: usize = 0; i < sizeBytes; i += 32) {
+    v128.store(out + i, v128.andnot(v128.load(a + i), v128.load(b + i)));
+    v128.store(out + i, v128.andnot(v128.load(a + i, 16), v128.load(b + i, 16)), 16);
+  }
+}
+
+export function maskCount(mask: usize, sizeBytes: usize): u32 {
+  let total = i32x4.splat(0);
+  for (const end = mask + sizeBytes; mask < end; mask += 64) {
+    const low = i8x16.add(i8x16.popcnt(v128.load(mask)), i8x16.popcnt(v128.load(mask, 16)));
+    const high = i8x16.add(i8x16.popcnt(v128.load(mask, 32)), i8x16.popcnt(v128.load(mask, 48)));
+    total = i32x4.add(total, widen(i8x16.add(low, high)));
+  }
+  return sumLanes(total);
+}
+
+export function maskRunCount(mask: usize, sizeBytes: usize): u32 {
+  let runs: u64 = 0;
+  let carry: u64 = 0;
+  for (const end = mask + sizeBytes; mask < end; mask += 8) {
+    const word = load<u64>(mask);
+    runs += popcnt(word & ~((word << 1) | carry));
+    carry = word >> 63;
+  }
+  return <u32>runs;
+}
+
+export function maskToRows(rows: usize, mask: usize, sizeBytes: usize, firstRow: u32): u32 {
+  let out = rows;
+  for (let i: usize = 0; i < sizeBytes; i += 8) {
+    const row = firstRow + (<u32>i << 3);
+    for (let word = load<u64>(mask + i); word != 0; word &= word - 1) {
+      store<u32>(out, row + <u32>ctz(word));
+      out += 4;
+    }
+  }
+  return <u32>((out - rows) >> 2);
+}
+
+export function maskSetRange(mask: usize, startRow: u32, endRow: u32): void {
+  if (startRow >= endRow) return;
+  const first = mask + ((startRow >> 6) << 3);
+  const last = mask + (((endRow - 1) >> 6) << 3);
+  const head = ~<u64>0 << <u64>startRow;
+  const tail = ~<u64>0 >> <u64>(0 - endRow);
+  if (first == last) {
+    store<u64>(first, load<u64>(first) | (head & tail));
+    return;
+  }
+  store<u64>(first, load<u64>(first) | head);
+  for (let at = first + 8; at < last; at += 8) store<u64>(at, ~<u64>0);
+  store<u64>(last, load<u64>(last) | tail);
+}
