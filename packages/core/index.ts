@@ -15,5 +15,6 @@ export * from './package-path.ts';
 export * from './settings.ts';
 export * from './table.ts';
 export * from './task.ts';
+export * from './text/index.ts';
 export * from './types.ts';
 export * from './value.ts';

@@ -2,8 +2,15 @@
 export type SqlType =
   | { readonly kind: 'boolean' | 'smallint' | 'integer' | 'bigint' | 'real' | 'double' }
   | { readonly kind: 'text' | 'date' | 'timestamp' | 'interval' | 'text[]' }
-  /** `unconstrained` marks a bare `numeric`: it is held at `scale`, and printed without trailing zeros. */
-  | { readonly kind: 'numeric'; readonly precision: number; readonly scale: number; readonly unconstrained?: true }
+  | {
+      readonly kind: 'numeric';
+      readonly precision: number;
+      readonly scale: number;
+      /** A bare `numeric`: it is held at `scale`, and printed without trailing zeros. */
+      readonly unconstrained?: true;
+      /** Integer arithmetic that has widened past `bigint`. It still divides as integers do. */
+      readonly integral?: true;
+    }
   | { readonly kind: 'vector'; readonly dimensions: number };
 
 export const BOOLEAN: SqlType = { kind: 'boolean' };
@@ -17,6 +24,8 @@ export const DATE: SqlType = { kind: 'date' };
 export const TIMESTAMP: SqlType = { kind: 'timestamp' };
 export const INTERVAL: SqlType = { kind: 'interval' };
 export const TEXT_ARRAY: SqlType = { kind: 'text[]' };
+/** A column declared `numeric`. A value with more places is refused, never rounded. */
+export const NUMERIC: SqlType = { kind: 'numeric', precision: 38, scale: 9, unconstrained: true };
 
 export function numericType(precision: number, scale: number): SqlType {
   return { kind: 'numeric', precision, scale };

@@ -1,0 +1,80 @@
+import { SlicebaseError, SqlState, unsupported } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
+import {
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  DOUBLE,
+  INTEGER,
+  INTERVAL,
+  NUMERIC,
+  numericType,
+  REAL,
+  SMALLINT,
+  type SqlType,
+  TEXT,
+  TEXT_ARRAY,
+  TIMESTAMP,
+  vectorType,
+} from '../types.ts';
+import { quoted } from './invalid-text.ts';
+
+const SPELLINGS: readonly (readonly [SqlType, ...string[]])[] = [
+  [BOOLEAN, 'boolean', 'bool'],
+  [SMALLINT, 'smallint', 'int2'],
+  [INTEGER, 'integer', 'int', 'int4'],
+  [BIGINT, 'bigint', 'int8'],
+  [NUMERIC, 'numeric', 'decimal'],
+  [REAL, 'real', 'float4'],
+  [DOUBLE, 'double precision', 'double', 'float', 'float8'],
+  [TEXT, 'text', 'varchar', 'character varying', 'bpchar', 'char', 'character', 'name'],
+  [DATE, 'date'],
+  [TIMESTAMP, 'timestamp', 'timestamp without time zone'],
+  [INTERVAL, 'interval'],
+  [vectorType(0), 'vector'],
+];
+const TYPES = new Map(SPELLINGS.flatMap(([type, ...names]) => names.map((name) => [name, type] as const)));
+const CHOICES =
+  'boolean, smallint, integer, bigint, numeric(p,s), real, double precision, text, date, timestamp, text[] or vector(n)';
+
+function within(what: string, value: number, least: number, greatest: number): number {
+  if (Number.isInteger(value) && value >= least && value <= greatest) return value;
+  throw new SlicebaseError(SqlState.invalidParameterValue, `${what} must be ${least} to ${greatest}, not ${value}`);
+}
+
+/** The type with this name and modifiers. A bare `vector` has 0 dimensions, which only a cast can settle. */
+export function typeNamed(name: string, modifiers: readonly number[] = [], isArray = false): SqlType {
+  const type = TYPES.get(name.toLowerCase());
+  if (!type)
+    throw new SlicebaseError(SqlState.undefinedObject, `type ${quoted(name)} is not supported; use ${CHOICES}`);
+  if (isArray && type.kind !== 'text') throw unsupported(`an array of ${name} (the one array type is text[])`);
+  if (isArray) return TEXT_ARRAY;
+  if (modifiers.length === 0) return type;
+  const [first, second = 0] = modifiers;
+  if (type.kind === 'numeric' && modifiers.length <= 2) {
+    const precision = within('the precision of a numeric', first, 1, LIMITS.numericDigits);
+    return numericType(precision, within(`the scale of a numeric of precision ${precision}`, second, 0, precision));
+  }
+  if (modifiers.length === 1) {
+    if (type.kind === 'vector' && first > LIMITS.vectorDimensions) {
+      const message = `a vector may have at most ${LIMITS.vectorDimensions} dimensions, not ${first}`;
+      throw new SlicebaseError(SqlState.programLimitExceeded, message);
+    }
+    if (type.kind === 'vector') return vectorType(within("a vector's dimensions", first, 1, LIMITS.vectorDimensions));
+    if (type.kind === 'double') return within('the precision of a float', first, 1, 53) <= 24 ? REAL : DOUBLE;
+    // A length or a precision is accepted so that other databases' schemas load. Nothing is cut to it.
+    if (type.kind === 'text' || type.kind === 'timestamp') return type;
+  }
+  throw new SlicebaseError(SqlState.syntaxError, `type ${name} does not take (${modifiers.join(',')})`);
+}
+
+/** Reads a type as SQL spells it: `numeric(8, 2)`, `text[]`, `vector(64)`. */
+export function parseTypeName(text: string): SqlType {
+  const tidy = text.trim().replace(/\s+/g, ' ');
+  const [, name = text, modifiers, brackets] = /^([^([]+?) ?(?:\(([^)]+)\))? ?(\[\])?$/.exec(tidy) ?? [];
+  const type = typeNamed(name, modifiers?.split(',').map(Number), brackets !== undefined);
+  if (type.kind === 'vector' && type.dimensions === 0) {
+    throw new SlicebaseError(SqlState.invalidParameterValue, 'a vector needs its dimensions, as in vector(64)');
+  }
+  return type;
+}
