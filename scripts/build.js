@@ -1,4 +1,5 @@
-// Builds dist/: the WebAssembly kernels, then the TypeScript. A step is skipped while its inputs are unchanged.
+// Builds dist/: the WebAssembly kernels, the types of proto/, then the TypeScript.
+// A step is skipped while its inputs are unchanged.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -26,18 +27,18 @@ function fingerprint(folders) {
   return hash.digest('hex');
 }
 
-function step(name, folders, build) {
+async function step(name, folders, build) {
   const stamp = join(root, 'dist', `.${name}.stamp`);
   const wanted = fingerprint(folders);
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
-  build();
+  await build();
   writeFileSync(stamp, wanted);
 }
 
 mkdirSync(join(root, 'dist'), { recursive: true });
 
 // The kernels allocate nothing and are handed their memory: see packages/kernels/memory.ts.
-step('kernels', ['packages/kernels/assembly'], () =>
+await step('kernels', ['packages/kernels/assembly'], () =>
   run(
     'assemblyscript/bin/asc.js',
     'packages/kernels/assembly/index.ts',
@@ -45,5 +46,7 @@ step('kernels', ['packages/kernels/assembly'], () =>
   ),
 );
 
+await step('proto', ['proto'], async () => (await import('./proto-types.js')).writeProtoTypes(root));
+
 // Types are checked by `npm run check`; the build only translates.
-step('typescript', ['packages', 'services'], () => run('typescript/bin/tsc', '--noCheck'));
+await step('typescript', ['packages', 'services'], () => run('typescript/bin/tsc', '--noCheck'));

@@ -1,0 +1,21 @@
+/**
+ * gRPC for every process: services typed from proto/ and written as async functions and iterables, errors that keep
+ * their SQLSTATE across the wire, and the rules on who may call. Loading it loads grpc-js, which embedded queries must
+ * not pay for: code on their path imports only types from here.
+ */
+export { formatAddress, isLoopback, listenError, parseAddress } from './address.ts';
+export { RpcChannel } from './channel.ts';
+export type { internal } from './generated/index.ts';
+export { type Implementation, implement } from './implement.ts';
+export {
+  type Audience,
+  authenticate,
+  bearerToken,
+  type Credentials,
+  checkExposure,
+  isOpenTo,
+  peerCredentials,
+  type Security,
+} from './security.ts';
+export { type RpcServer, type RpcServerOptions, startRpcServer } from './server.ts';
+export type { CallContext, Handlers, RpcOptions, ServiceName, Stub } from './service.ts';

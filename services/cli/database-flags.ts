@@ -1,0 +1,69 @@
+import type { Database } from '../../packages/core/index.ts';
+import type { Credentials } from '../../packages/rpc/index.ts';
+import type { Flag } from './command.ts';
+import { readFlagFile } from './flag-file.ts';
+import { address, byteSize, commaList, wholeNumber } from './flag-values.ts';
+
+/** For a database in this process. */
+export const EMBEDDED_FLAGS: readonly Flag[] = [
+  { spelling: '--data <dir>', help: 'the data folder', default: './slicebase-data' },
+  { spelling: '--threads <n>', help: 'threads that scan the data folder', parse: wholeNumber(1, 1024) },
+  { spelling: '--memory <size>', help: "how much of the data folder's slices to keep in memory", parse: byteSize },
+];
+
+/** For every client command: a data folder, or servers and how to reach them. */
+export const DATABASE_FLAGS: readonly Flag[] = [
+  ...EMBEDDED_FLAGS,
+  {
+    spelling: '--server <host:port,...>',
+    help: "a server, or a cluster's heads, in place of a data folder",
+    parse: (text) => commaList(text).map(address),
+    excludes: 'data',
+  },
+  { spelling: '--token-file <file>', help: 'holds the token to present to the server' },
+  { spelling: '--token <token>', help: 'the token itself; prefer its variable', excludes: 'tokenFile' },
+  { spelling: '--tls', help: "connect with TLS, trusting the system's authorities" },
+  { spelling: '--tls-ca <file>', help: 'connect with TLS, trusting this PEM authority' },
+];
+
+export interface EmbeddedFlags {
+  readonly data: string;
+  readonly threads?: number;
+  readonly memory?: number;
+}
+
+export interface DatabaseFlags extends EmbeddedFlags {
+  /** When set, `data` is not. */
+  readonly server?: readonly string[];
+  readonly tokenFile?: string;
+  readonly token?: string;
+  readonly tls?: boolean;
+  readonly tlsCa?: string;
+}
+
+function credentialsOf({ token, tokenFile, tls, tlsCa }: DatabaseFlags): Credentials {
+  return {
+    token: tokenFile === undefined ? token : readFlagFile('--token-file', tokenFile).trim(),
+    tls: tlsCa === undefined ? (tls ? {} : undefined) : { ca: readFlagFile('--tls-ca', tlsCa) },
+  };
+}
+
+async function reach(flags: DatabaseFlags): Promise<Database> {
+  if (flags.server !== undefined) {
+    const { RemoteDatabase } = await import('../../packages/rpc/index.ts');
+    return new RemoteDatabase(flags.server, credentialsOf(flags));
+  }
+  // biome-ignore lint/style/noRestrictedImports: that folder's index.ts is the package's public face, which hides Database.
+  const { openDatabase } = await import('../embedded/open-database.ts');
+  return openDatabase(flags.data, { threads: flags.threads, memoryBytes: flags.memory });
+}
+
+/** Opens or connects as the flags say, and closes again however `use` ends. */
+export async function withDatabase<T>(flags: DatabaseFlags, use: (database: Database) => Promise<T>): Promise<T> {
+  const database = await reach(flags);
+  try {
+    return await use(database);
+  } finally {
+    await database.close();
+  }
+}
