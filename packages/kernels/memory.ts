@@ -1,7 +1,7 @@
 /** A byte offset into this thread's kernel memory: unsigned, and never 0. It may pass 2^31, so shift it with `>>>`. */
 export type Address = number;
 
-const PAGE_BYTES = 2 ** 16;
+// A page is 64 KiB.
 const MOST_PAGES = 2 ** 16 - 1;
 const FEWEST_PAGES = 2 ** 11;
 
