@@ -1,6 +1,16 @@
 import { CHUNK_ROWS } from '../core/index.ts';
 import { type Address, heap, maskKernels, rowsOfMask, scratch, u16At } from '../kernels/index.ts';
-import { addChunk, CHUNK_BYTES, type Chunk, chunkHas, chunkOf, chunkOfWords, FULL, lastRowOf, wordsOf } from './chunk.ts';
+import {
+  addChunk,
+  CHUNK_BYTES,
+  type Chunk,
+  chunkHas,
+  chunkOf,
+  chunkOfWords,
+  FULL,
+  lastRowOf,
+  wordsOf,
+} from './chunk.ts';
 import { AND, AND_NOT, combine, type Operator, OR, uniteChunks, XOR } from './combine.ts';
 import { readRoaring, writeRoaring } from './roaring.ts';
 

@@ -31,7 +31,9 @@ export function writeRoaring({ keys, chunks: given }: KeyedChunks): Uint8Array {
   const isRuns = chunks.map(({ form }) => form === 'runs' || form === 'full');
   const hasRuns = isRuns.includes(true);
   const { keysAt, offsetsAt, dataAt } = headerLayout(chunks.length, hasRuns);
-  const bytes = new Uint8Array(chunks.reduce((end, { data }, i) => end + data.byteLength + (isRuns[i] ? 2 : 0), dataAt));
+  const bytes = new Uint8Array(
+    chunks.reduce((end, { data }, i) => end + data.byteLength + (isRuns[i] ? 2 : 0), dataAt),
+  );
   const view = new DataView(bytes.buffer);
   view.setUint32(0, hasRuns ? RUNS_COOKIE + (chunks.length - 1) * 2 ** 16 : PLAIN_COOKIE, true);
   if (!hasRuns) view.setUint32(4, chunks.length, true);

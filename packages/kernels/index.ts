@@ -4,6 +4,8 @@
  * `scratch`. Kernels check nothing: their callers vouch for every address and size.
  */
 export { allocate, footprintBytes, free, KernelMemoryError } from './allocator.ts';
+export * from './chunks.ts';
+export * from './encoding.ts';
 export { kernelsOf } from './instance.ts';
 export * from './masks.ts';
 export { type Address, f32At, f64At, heap, u8At, u16At, u32At } from './memory.ts';

@@ -1,5 +1,9 @@
 // The WebAssembly kernels, one file for each area. They allocate nothing: callers pass addresses, and sizes in bytes.
+export * from './chunks';
+export * from './encode';
 export * from './masks';
+export * from './strings';
+export * from './transpose';
 
 /** Where the kernels' own tables end and allocation may begin. */
 export function staticEnd(): usize {
