@@ -1,12 +1,20 @@
 import type { Batch } from './batch.ts';
-import type { PlainError } from './errors.ts';
+import { type PlainError, SlicebaseError, SqlState } from './errors.ts';
 import type { Settings } from './settings.ts';
 import type { NodeId, TableSchema } from './table.ts';
 import type { Field, SqlType } from './types.ts';
 import type { Value } from './value.ts';
 
 /** Each role may do all that the one before it may. */
-export type Role = 'read' | 'write' | 'admin';
+export const ROLES = ['read', 'write', 'admin'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** `what` names the action, as in `DROP TABLE`. A caller without a role is in this process, and so `admin`. */
+export function requireRole(held: Role | undefined, needed: Role, what: string): void {
+  if (held === undefined || ROLES.indexOf(held) >= ROLES.indexOf(needed)) return;
+  const message = `permission denied: ${what} needs the ${needed} role, and this token has ${held}`;
+  throw new SlicebaseError(SqlState.insufficientPrivilege, message);
+}
 
 export interface CallOptions {
   readonly signal?: AbortSignal;
