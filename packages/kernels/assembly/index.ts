@@ -1,6 +1,9 @@
 // The WebAssembly kernels, one file for each area. They allocate nothing: callers pass addresses, and sizes in bytes.
 export * from './chunks';
 export * from './encode';
+export * from './circuit';
+export * from './codes';
+export * from './compare';
 export * from './masks';
 export * from './strings';
 export * from './transpose';

@@ -1,0 +1,97 @@
+import { type Circuit, not, ONE, type Wire, ZERO } from './circuit.ts';
+import { bitLength, type Sliced } from './sliced.ts';
+
+export interface WeightedTerm {
+  readonly weight: bigint;
+  readonly value: Sliced;
+}
+
+interface Digit {
+  readonly depth: number;
+  readonly negative: boolean;
+}
+
+/** The non-adjacent form: 255 is 256 - 1. On average a third of its digits are not zero. */
+export function signedDigits(weight: bigint): Digit[] {
+  const digits: Digit[] = [];
+  for (let depth = 0, rest = weight; rest !== 0n; depth++, rest >>= 1n) {
+    if ((rest & 1n) === 0n) continue;
+    const negative = (rest & 2n) !== 0n;
+    digits.push({ depth, negative });
+    rest += negative ? 1n : -1n;
+  }
+  return digits;
+}
+
+/**
+ * Adds bits, each at a depth, with carry-save adders. The sum is known to lie between `low` and `high`, so it is taken
+ * modulo the width of that range. Three bits at a depth are compressed at once, which keeps at most two alive there.
+ */
+export class DepthHeap {
+  private readonly waiting: Wire[][];
+  private constant: bigint;
+
+  constructor(
+    private readonly circuit: Circuit,
+    private readonly low: bigint,
+    private readonly high: bigint,
+  ) {
+    this.waiting = Array.from({ length: bitLength(high - low) }, () => []);
+    this.constant = -low;
+  }
+
+  addConstant(constant: bigint): void {
+    this.constant += constant;
+  }
+
+  addBit(wire: Wire, depth: number): void {
+    for (let bit = wire; depth < this.waiting.length && bit !== ZERO; depth++) {
+      const wires = this.waiting[depth];
+      if (wires.push(bit) < 3) return;
+      [wires[0], bit] = this.circuit.add(wires[0], wires[1], wires[2]);
+      wires.length = 1;
+    }
+  }
+
+  /** Adds `weight` times the unsigned number that the bits spell. A negative digit needs no sign: `-x = ~x - 1`. */
+  addBits(bits: readonly Wire[], weight: bigint): void {
+    const digits = signedDigits(weight);
+    bits.forEach((bit, index) => {
+      for (const { depth, negative } of digits) this.addBit(negative ? not(bit) : bit, depth + index);
+    });
+    const ones = (1n << BigInt(bits.length)) - 1n;
+    for (const { depth, negative } of digits) if (negative) this.constant -= ones << BigInt(depth);
+  }
+
+  finish(): Sliced {
+    const bits = this.waiting.map((wires, depth) => {
+      if ((this.constant >> BigInt(depth)) & 1n) this.addBit(ONE, depth);
+      if (wires.length < 2) return wires[0] ?? ZERO;
+      const [sum, carry] = this.circuit.add(wires[0], wires[1], ZERO);
+      this.addBit(carry, depth + 1);
+      return sum;
+    });
+    return { low: this.low, high: this.high, bits };
+  }
+}
+
+/** The least and the most that `constant + Σ weight · value` can be. */
+export function sumBounds(terms: readonly WeightedTerm[], constant: bigint): [low: bigint, high: bigint] {
+  let [low, high] = [constant, constant];
+  for (const { weight, value } of terms) {
+    low += weight * (weight < 0n ? value.high : value.low);
+    high += weight * (weight < 0n ? value.low : value.high);
+  }
+  return [low, high];
+}
+
+/** `constant + Σ weight · value`, which covers addition, subtraction, negation and multiplication by a constant. */
+export function sumByDepth(circuit: Circuit, terms: readonly WeightedTerm[], constant = 0n): Sliced {
+  const heap = new DepthHeap(circuit, ...sumBounds(terms, constant));
+  heap.addConstant(constant);
+  for (const { weight, value } of terms) {
+    heap.addConstant(weight * value.low);
+    heap.addBits(value.bits, weight);
+  }
+  return heap.finish();
+}

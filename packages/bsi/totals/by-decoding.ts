@@ -1,0 +1,112 @@
+import { type Address, heap, scratch, sliceKernels } from '../../kernels/index.ts';
+import { CodeTiles, type SliceList, sliceList } from '../code-tiles.ts';
+import type { Mask } from '../mask.ts';
+import {
+  digitsOfGroups,
+  type GroupKey,
+  groupCount,
+  monomialWidth,
+  type Totals,
+  type TotalsRequest,
+} from './request.ts';
+
+/** A segment's sum of 23-bit values takes 43 bits, which leaves 21 of a u64 to count the rows in the same addition. */
+const COUNTING_SUM_WIDTH = 23;
+const COUNT_SHIFT = 43 - 32;
+
+/** Decodes keys and values a tile at a time, and adds each row to its group's place in a table. */
+export function totalsByDecoding(mask: Mask, { keys, sums, maxima }: TotalsRequest, checkpoint?: () => void): Totals {
+  return scratch.scope(() => {
+    const table = (): Address => scratch.zeroed(8 * groupCount(keys));
+    const [sumTables, maximumTables] = [sums.map(table), maxima.map(table)];
+    const counting = sums.findIndex((monomial) => monomialWidth(monomial) <= COUNTING_SUM_WIDTH);
+    const countTable = counting < 0 ? table() : sumTables[counting];
+    const tiles = new CodeTiles(mask);
+    const [groups, values, spare] = [tiles.buffer(), tiles.buffer(), tiles.buffer()];
+    const readGroups = groupReader(tiles, keys, values, spare);
+    const factorLists = sums.map((monomial) => monomial.map(sliceList));
+    const maximumLists = maxima.map(({ slices, present }) => [slices, present ? [present] : []].map(sliceList));
+    const multiplyBy = (list: SliceList): void => {
+      tiles.read(list, spare);
+      sliceKernels.multiplyCodes(values, spare, tiles.count);
+    };
+
+    checkpoint?.();
+    while (tiles.next()) {
+      const { count } = tiles;
+      readGroups(groups);
+      if (counting < 0) sliceKernels.countByGroup(countTable, groups, count);
+      for (let index = 0; index < sums.length; index++) {
+        const factors = factorLists[index];
+        tiles.read(factors[0], values);
+        for (let i = 1; i < factors.length; i++) multiplyBy(factors[i]);
+        sliceKernels.sumByGroup(sumTables[index], groups, values, count, index === counting ? 1 << COUNT_SHIFT : 0);
+      }
+      for (let index = 0; index < maxima.length; index++) {
+        const [codes, present] = maximumLists[index];
+        tiles.read(codes, values);
+        if (maxima[index].complemented) sliceKernels.flipCodes(values, codes.count, count);
+        if (present.count > 0) multiplyBy(present);
+        sliceKernels.maxByGroup(maximumTables[index], groups, values, count);
+      }
+    }
+
+    const { found, rowCounts } = takeCounts(countTable, groupCount(keys), counting >= 0);
+    return {
+      digits: digitsOfGroups(found, keys),
+      rowCounts,
+      sums: sumTables.map((address) => entriesOf(address, found)),
+      maxima: maximumTables.map((address) => entriesOf(address, found)),
+    };
+  });
+}
+
+/** Returns a function that writes the group of each of the current tile's rows. */
+function groupReader(
+  tiles: CodeTiles,
+  keys: readonly GroupKey[],
+  digits: Address,
+  spare: Address,
+): (groups: Address) => void {
+  const lists = keys.map(({ slices, present }) => [slices, present ? [present] : []].map(sliceList));
+  return (groups) => {
+    const { count } = tiles;
+    if (keys.length === 0) heap.u8.fill(0, groups, groups + 4 * count);
+    for (let index = 0; index < keys.length; index++) {
+      const { table, size } = keys[index];
+      const [codes, present] = lists[index];
+      const out = index === 0 ? groups : digits;
+      tiles.read(codes, out);
+      if (present.count > 0) {
+        tiles.read(present, spare);
+        sliceKernels.scaleAndAddCodes(out, 1, spare, count);
+      }
+      if (table !== null) sliceKernels.translateCodes(out, out, count, table, 0);
+      if (index > 0) sliceKernels.scaleAndAddCodes(groups, size, digits, count);
+    }
+  };
+}
+
+/** Finds the groups that have rows. Counts that share their table with a sum are taken out of it. */
+function takeCounts(table: Address, size: number, shared: boolean): { found: number[]; rowCounts: Float64Array } {
+  const { u32 } = heap;
+  const found: number[] = [];
+  const counts: number[] = [];
+  for (let group = 0, at = (table >>> 2) + Number(shared); group < size; group++, at += 2) {
+    if (u32[at] === 0) continue;
+    found.push(group);
+    counts.push(shared ? u32[at] >>> COUNT_SHIFT : u32[at]);
+    if (shared) u32[at] &= (1 << COUNT_SHIFT) - 1;
+  }
+  return { found, rowCounts: new Float64Array(counts) };
+}
+
+function entriesOf(table: Address, groups: readonly number[]): Float64Array {
+  const { u32 } = heap;
+  const entries = new Float64Array(groups.length);
+  for (let i = 0; i < groups.length; i++) {
+    const at = (table >>> 2) + 2 * groups[i];
+    entries[i] = u32[at] + u32[at + 1] * 2 ** 32;
+  }
+  return entries;
+}
