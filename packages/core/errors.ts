@@ -37,6 +37,7 @@ export const SqlState = {
   duplicateAlias: '42712',
   groupingError: '42803',
   datatypeMismatch: '42804',
+  wrongObjectType: '42809',
   cannotCoerce: '42846',
   undefinedFunction: '42883',
   undefinedTable: '42P01',
@@ -44,6 +45,7 @@ export const SqlState = {
   duplicateTable: '42P07',
   invalidColumnReference: '42P10',
   invalidTableDefinition: '42P16',
+  windowingError: '42P20',
   /** Too few index nodes for a write, or no live replica for a read. */
   insufficientResources: '53000',
   diskFull: '53100',

@@ -10,6 +10,10 @@ export const LIMITS = {
   statementBytes: 8 * MiB,
   sumTerms: 2000,
   nestingDepth: 200,
+  /** In one expression, and in one query, once every alias and WITH query is written out where it is used. */
+  expressionNodes: 500_000,
+  queryOperators: 20_000,
+  groupingSets: 4096,
   tableColumns: 4096,
   vectorDimensions: 16_000,
   cellBytes: 16 * MiB,
