@@ -14,6 +14,7 @@ export * from './limits.ts';
 export * from './message.ts';
 export * from './node-api.ts';
 export * from './package-path.ts';
+export * from './session.ts';
 export * from './settings.ts';
 export * from './table.ts';
 export * from './task.ts';

@@ -1,0 +1,108 @@
+import type { CallOptions, Database, QueryEvent, QueryRequest } from './database.ts';
+import { asError, SlicebaseError, SqlState, unsupported } from './errors.ts';
+import type { Settings } from './settings.ts';
+
+type Done = Extract<QueryEvent, { kind: 'done' }>;
+
+/** From BEGIN to COMMIT or ROLLBACK. */
+interface Block {
+  readonly settingsBefore: Partial<Settings>;
+  readonly writesBefore: number;
+  readonly readOnly: boolean;
+}
+
+const MODE =
+  /^ ?,? ?(isolation level (read (un)?committed|repeatable read|serializable)|read (only|write)|(not )?deferrable)/;
+const CONTROL = /^(begin|start transaction|commit|end|rollback|abort)(?: work| transaction)?( .+)?$/;
+
+/** A statement that begins so changes no data. Any other might. */
+export function isPlainRead(sql: string): boolean {
+  return /^[\s(]*(select|show|set|reset|values|table|explain)\b/i.test(sql);
+}
+
+/** Reads BEGIN, COMMIT, ROLLBACK and their other spellings. Anything else, savepoints included, is for the database. */
+export function transactionControl(sql: string): { verb: 'BEGIN' | 'COMMIT' | 'ROLLBACK'; modes: string } | null {
+  if (sql.length > 1000) return null;
+  const words = sql.replace(/(--.*|\/\*.*?\*\/|[\s;])+/g, ' ');
+  const [, word, modes = ''] = CONTROL.exec(words.trim().toLowerCase()) ?? [];
+  if (word === undefined) return null;
+  if (word === 'begin' || word === 'start transaction') {
+    let rest = modes;
+    while (MODE.test(rest)) rest = rest.replace(MODE, '');
+    return rest === '' ? { verb: 'BEGIN', modes } : null;
+  }
+  return modes === '' ? { verb: word === 'commit' || word === 'end' ? 'COMMIT' : 'ROLLBACK', modes } : null;
+}
+
+/**
+ * What one connection remembers between statements, since the server remembers nothing: its settings, and whether it
+ * has said BEGIN. Drivers say BEGIN unasked, so it is accepted. But each statement still commits by itself, and so a
+ * ROLLBACK succeeds only when there is nothing to undo.
+ */
+export class Session {
+  settings: Partial<Settings> = {};
+  /** Statements that have changed data, or that ended in a way that leaves it open. */
+  writeCount = 0;
+  #block: Block | null = null;
+
+  constructor(private readonly database: Pick<Database, 'query'>) {}
+
+  get inBlock(): boolean {
+    return this.#block !== null;
+  }
+
+  async *query(request: Omit<QueryRequest, 'settings'>, options: CallOptions = {}): AsyncIterable<QueryEvent> {
+    const control = transactionControl(request.sql);
+    if (control !== null) {
+      const notices = control.verb === 'BEGIN' ? this.#begin(control.modes) : this.#end(control.verb);
+      yield { kind: 'done', command: control.verb, rowCount: 0, notices };
+      return;
+    }
+    const limited = this.#block?.readOnly ? { ...options, role: 'read' as const } : options;
+    let returnsRows = false;
+    try {
+      for await (const event of this.database.query({ ...request, settings: this.settings }, limited)) {
+        returnsRows ||= event.kind === 'columns';
+        yield event.kind === 'done' && !returnsRows ? this.#applied(event) : event;
+      }
+    } catch (thrown) {
+      const error = asError(thrown);
+      const inDoubt = error.code === SqlState.outcomeUnknown || error.code === SqlState.queryCanceled;
+      if (inDoubt && !returnsRows && !isPlainRead(request.sql)) this.writeCount++;
+      if (error.code === SqlState.insufficientPrivilege && this.#block?.readOnly) {
+        throw new SlicebaseError(SqlState.readOnlyTransaction, 'cannot write in a read-only transaction');
+      }
+      throw error;
+    }
+  }
+
+  #applied(done: Done): Done {
+    if (done.settings) this.settings = { ...this.settings, ...done.settings };
+    const changedNoRow = done.rowCount === 0 && /^(INSERT|UPDATE|DELETE)$/.test(done.command);
+    if (changedNoRow || /^(SET|RESET|)$/.test(done.command)) return done;
+    if (this.writeCount++ !== this.#block?.writesBefore) return done;
+    const notice = 'this write has committed already: each statement is its own transaction, even after BEGIN';
+    return { ...done, notices: [...(done.notices ?? []), notice] };
+  }
+
+  #begin(modes: string): string[] {
+    if (/repeatable|serializable/.test(modes)) throw unsupported('isolation above READ COMMITTED');
+    if (this.#block !== null) return ['there is already a transaction in progress'];
+    this.#block = { settingsBefore: this.settings, writesBefore: this.writeCount, readOnly: /read only/.test(modes) };
+    return [];
+  }
+
+  #end(verb: 'COMMIT' | 'ROLLBACK'): string[] {
+    const block = this.#block;
+    this.#block = null;
+    if (block === null) return ['there is no transaction in progress'];
+    if (verb === 'COMMIT') return [];
+    this.settings = block.settingsBefore;
+    const writes = this.writeCount - block.writesBefore;
+    if (writes === 0) return [];
+    throw new SlicebaseError(
+      SqlState.featureNotSupported,
+      `cannot roll back: each statement commits by itself, and ${writes} since BEGIN changed data or may have`,
+    );
+  }
+}
