@@ -11,7 +11,7 @@ import {
   type TableColumn,
   type TableSchema,
 } from '../core/index.ts';
-import { type CatalogState, type CommittedRequest, findTable, type Member } from './state.ts';
+import { type CatalogState, type CommittedRequest, findTable, type JobRecord, type Member } from './state.ts';
 
 /** A segment as a writer last saw it. A change that names one fails if its rows have changed since. */
 export interface SegmentVersion {
@@ -53,6 +53,9 @@ export type Change =
     }
   /** A null file deletes the bit-vector. */
   | { readonly kind: 'set-bitmap'; readonly id: number; readonly file: FileId | null }
+  /** Does nothing to a job that has ended, so the first of an ending and a cancellation wins. */
+  | { readonly kind: 'set-job'; readonly job: JobRecord }
+  | { readonly kind: 'drop-job'; readonly job: string }
   | { readonly kind: 'set-member'; readonly member: Member }
   /** Leaves the node in its files' `nodes`, so that a last copy is found again if the node returns. */
   | { readonly kind: 'remove-member'; readonly node: NodeId }
@@ -71,7 +74,7 @@ export function applyCommit(state: CatalogState, { version, changes }: Commit): 
   return { ...draft.state, version };
 }
 
-type MapName = 'tables' | 'bitmaps' | 'files' | 'members';
+type MapName = 'tables' | 'bitmaps' | 'jobs' | 'files' | 'members';
 type Writable<M> = M extends ReadonlyMap<infer K, infer V> ? Map<K, V> : never;
 
 /** Copies each of a state's maps the first time that a commit writes to it. */
@@ -119,6 +122,10 @@ function unchanged(table: Table, seen: readonly SegmentVersion[]): Segment[] {
     if (!segment || versionOf(segment).deletes !== deletes) throw conflict(`rows of "${table.name}" were changed`);
     return segment;
   });
+}
+
+function dropResult(draft: Draft, job: JobRecord | undefined): void {
+  for (const file of job?.result?.files ?? []) draft.edit('files').delete(file);
 }
 
 function apply(draft: Draft, change: Change): unknown {
@@ -174,6 +181,15 @@ function apply(draft: Draft, change: Change): unknown {
       draft.requireFile(change.file);
       return draft.edit('bitmaps').set(change.id, change.file);
     }
+    case 'set-job': {
+      const old = draft.state.jobs.get(change.job.id);
+      if (old ? old.state === 'waiting' : change.job.state === 'waiting')
+        return draft.edit('jobs').set(change.job.id, change.job);
+      return dropResult(draft, change.job);
+    }
+    case 'drop-job':
+      dropResult(draft, draft.state.jobs.get(change.job));
+      return draft.edit('jobs').delete(change.job);
     case 'set-member':
       return draft.edit('members').set(change.member.id, change.member);
     case 'remove-member':

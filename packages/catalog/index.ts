@@ -5,4 +5,5 @@
  */
 export * from './catalog.ts';
 export * from './changes.ts';
+export * from './file-log.ts';
 export * from './state.ts';

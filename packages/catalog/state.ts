@@ -1,4 +1,4 @@
-import type { FileId, NodeId, StoredFile, Table } from '../core/index.ts';
+import type { Field, FileId, JobInfo, NodeId, QueryRequest, StoredFile, Table } from '../core/index.ts';
 
 /** An index node on the ring. Whether it is answering just now is the leader's knowledge, not the catalog's. */
 export interface Member {
@@ -15,11 +15,19 @@ export interface CatalogState {
   /** By table id. */
   readonly tables: ReadonlyMap<string, Table>;
   readonly bitmaps: ReadonlyMap<number, FileId>;
-  /** Exactly the files that tables and bitmaps refer to. */
+  readonly jobs: ReadonlyMap<string, JobRecord>;
+  /** Exactly the files that tables, bitmaps and jobs refer to. */
   readonly files: ReadonlyMap<FileId, StoredFile>;
   readonly members: ReadonlyMap<NodeId, Member>;
   /** The latest committed requests, oldest first. */
   readonly requests: readonly CommittedRequest[];
+}
+
+/** A submitted query. Whichever head leads runs those that are waiting. */
+export interface JobRecord extends Omit<JobInfo, 'sql' | 'state'> {
+  readonly request: QueryRequest;
+  readonly state: Exclude<JobInfo['state'], 'running'>;
+  readonly result?: { readonly fields: readonly Field[]; readonly rowCount: number; readonly files: readonly FileId[] };
 }
 
 export interface CommittedRequest {
@@ -31,6 +39,7 @@ export const EMPTY_CATALOG: CatalogState = {
   version: 0,
   tables: new Map(),
   bitmaps: new Map(),
+  jobs: new Map(),
   files: new Map(),
   members: new Map(),
   requests: [],

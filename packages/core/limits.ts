@@ -26,10 +26,26 @@ export const LIMITS = {
   broadcastBytes: 128 * MiB,
   /** The default for what one query may hold in groups, sorts and joins, in each place that it runs. */
   queryMemoryBytes: 512 * MiB,
+  /** The default for how long a statement may run. Loads and submitted jobs may take longer. */
+  statementTimeoutMs: 10 * 60_000,
   runningQueries: 32,
   waitingQueries: 256,
   /** How many committed request ids are remembered, so that a retry applies once. */
   rememberedRequests: 10_000,
+  partitionsPerWrite: 10_000,
+  /** Jobs that are kept, ended or not; how long one may run; how long its result is kept, and its size. */
+  jobs: 10_000,
+  jobRequestBytes: 256 * KiB,
+  jobTimeoutMs: 24 * 3_600_000,
+  jobRetentionMs: 24 * 3_600_000,
+  jobResultBytes: 4 * GiB,
+  /** One message from a client, on any port. */
+  requestBytes: 64 * MiB,
+  requestIdLength: 128,
+  /** Open at once, on each of the HTTP and PostgreSQL ports. */
+  connections: 1000,
+  /** Prepared statements, and portals, that one PostgreSQL connection may hold. */
+  preparedStatements: 10_000,
   /** Between processes: one task, or one task's answer. */
   messageBytes: 1 * GiB,
 } as const;

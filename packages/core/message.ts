@@ -6,7 +6,14 @@
  */
 import { SlicebaseError, SqlState } from './errors.ts';
 
-const ARRAYS = { u8: Uint8Array, u32: Uint32Array, i32: Int32Array, f32: Float32Array, f64: Float64Array };
+const ARRAYS = {
+  u8: Uint8Array,
+  u16: Uint16Array,
+  u32: Uint32Array,
+  i32: Int32Array,
+  f32: Float32Array,
+  f64: Float64Array,
+};
 type ArrayTag = keyof typeof ARRAYS;
 const ARRAY_TAGS = Object.keys(ARRAYS) as ArrayTag[];
 
@@ -48,8 +55,11 @@ function fromPlain(value: unknown, arrays: Uint8Array): unknown {
     default: {
       const { start, end } = record as { start: number; end: number };
       if (!(start >= 0 && start <= end && end <= arrays.length)) throw new RangeError('an array lies outside it');
-      // Copied, because bytes off the network are not aligned.
-      return new ARRAYS[record.$ as ArrayTag](new Uint8Array(arrays.subarray(start, end)).buffer);
+      const Typed = ARRAYS[record.$ as ArrayTag];
+      const part = arrays.subarray(start, end);
+      // Bytes off the network may not be aligned, and then need a copy.
+      const { buffer, byteOffset } = part.byteOffset % Typed.BYTES_PER_ELEMENT === 0 ? part : new Uint8Array(part);
+      return new Typed(buffer as ArrayBuffer, byteOffset, part.length / Typed.BYTES_PER_ELEMENT);
     }
   }
 }
@@ -76,7 +86,7 @@ export function encodeMessage(value: unknown): Uint8Array {
   return message;
 }
 
-/** The caller vouches for `T`: messages come from Slicebase's own processes and checksummed files. */
+/** Arrays share `bytes`. The caller vouches for `T`: messages come from our own processes and checksummed files. */
 export function decodeMessage<T>(bytes: Uint8Array): T {
   try {
     const message = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);

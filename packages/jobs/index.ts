@@ -9,3 +9,4 @@ export * from './parcels.ts';
 export * from './prepare-files.ts';
 export * from './queue.ts';
 export * from './redis/index.ts';
+export * from './segment-rows.ts';

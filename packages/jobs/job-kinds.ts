@@ -1,6 +1,28 @@
-import type { Counters, FileId, FileIdentity, NodeAddress, Segment, StoredFile } from '../core/index.ts';
+import type {
+  Counters,
+  FileId,
+  FileIdentity,
+  NodeAddress,
+  Operation,
+  Scan,
+  Segment,
+  Settings,
+  StoredFile,
+  TaskRequest,
+} from '../core/index.ts';
 import type { Parcel } from './parcels.ts';
 import type { FileSlot } from './prepare-files.ts';
+
+/** One way to run a map job's task. */
+export interface Attempt {
+  readonly node: NodeAddress;
+  readonly request: TaskRequest<Scan>;
+}
+
+export interface ReducePlan {
+  readonly operation: Operation;
+  readonly settings: Settings;
+}
 
 /** What each kind of job takes and gives. */
 export interface JobKinds {
@@ -27,7 +49,7 @@ export interface JobKinds {
     input: { readonly queryId: string; readonly attempts: Parcel; readonly partials: Parcel };
     output: Counters;
   };
-  /** Merges the map jobs' partials, by the operation and settings in `plan`. */
+  /** Merges the map jobs' partials, by the `ReducePlan` in `plan`. */
   reduce: {
     input: {
       readonly queryId: string;

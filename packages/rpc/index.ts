@@ -7,6 +7,8 @@ export { formatAddress, isLoopback, listenError, parseAddress } from './address.
 export { RpcChannel } from './channel.ts';
 export type { internal } from './generated/index.ts';
 export { type Implementation, implement } from './implement.ts';
+export { GrpcTransport } from './node/grpc-transport.ts';
+export { nodeService } from './node/node-service.ts';
 export {
   type Audience,
   authenticate,

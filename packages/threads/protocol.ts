@@ -7,3 +7,10 @@ export interface ThreadStart<Setup> {
 }
 
 export type ThreadReply<Response> = { readonly response: Response } | { readonly error: PlainError };
+
+/** The buffers that can move to another thread: those that the arrays own whole, and share with nothing else. */
+export function movable(arrays: readonly Uint8Array[]): ArrayBuffer[] {
+  return arrays
+    .filter((array) => array.byteLength === array.buffer.byteLength)
+    .map(({ buffer }) => buffer as ArrayBuffer);
+}

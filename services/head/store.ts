@@ -32,6 +32,8 @@ export interface Scatter<Item, T extends Task> {
   readonly items: readonly Item[];
   /** The files that an item reads. It runs beside as many of them as it can. */
   files(item: Item): readonly FileId[];
+  /** Set when an item costs less than a call does, so that few nodes are better than many. */
+  readonly light?: boolean;
   /** Called again, with fewer items or another node, after a failure. */
   task(items: readonly Item[], node: string): T;
 }

@@ -1,0 +1,113 @@
+import { crc32 } from 'node:zlib';
+import {
+  addCounters,
+  asError,
+  type Batch,
+  type FileId,
+  isMachineFault,
+  type NodeId,
+  type Scan,
+  SlicebaseError,
+  SqlState,
+  type Task,
+} from '../../../packages/core/index.ts';
+import { transferTimeoutMs, withinTime } from '../../../packages/jobs/index.ts';
+import type { Counter, Telemetry } from '../../../packages/telemetry/index.ts';
+import type { Fleet } from '../fleet.ts';
+import type { Gathered, QueryContext, Reader, Scatter } from '../store.ts';
+import { asCompleted, inOrder } from './pipeline.ts';
+import { type Failure, NodeLoad, Replicas } from './replicas.ts';
+import { scanWork, windowsOf } from './scan-work.ts';
+import { type Dispatch, ScatterRun } from './scatter.ts';
+
+const WINDOWS_AHEAD = 4;
+
+/** The `Reader` of interactive queries: it calls the nodes directly. */
+export class Dispatcher implements Reader, Dispatch {
+  readonly load = new NodeLoad();
+  hedges = 0;
+  private readonly retries: Counter;
+
+  constructor(
+    readonly fleet: Fleet,
+    private readonly telemetry: Telemetry,
+  ) {
+    this.retries = telemetry.counter({
+      name: 'task_retries_total',
+      help: 'Subqueries sent to another replica.',
+      labels: ['cause'],
+    });
+  }
+
+  replicas(context: QueryContext): Replicas {
+    return new Replicas(this.fleet, this.load, context);
+  }
+
+  onRetry(cause: 'failure' | 'hedge', { node, file, error }: Failure, queryId: string): void {
+    this.retries.inc({ cause });
+    this.telemetry.log.info({ queryId, node, file, reason: error.message }, 'trying another replica');
+  }
+
+  async *scan(scan: Scan, context: QueryContext): AsyncGenerator<Batch> {
+    const { operation } = scan;
+    if (operation.kind !== 'rows') {
+      for await (const { output } of this.scatter(scanWork(scan), context)) yield* output;
+      return;
+    }
+    const windows = windowsOf(scan.segments, operation.outputs, operation.limit);
+    const answers = inOrder(windows, WINDOWS_AHEAD, context.signal, async (read, signal) => {
+      const batches: Batch[] = [];
+      for await (const { output } of this.scatter(scanWork(scan, [read]), { ...context, signal }))
+        batches.push(...output);
+      return batches;
+    });
+    for await (const batches of answers) yield* batches;
+  }
+
+  async *scatter<Item, T extends Task>(
+    work: Scatter<Item, T>,
+    context: QueryContext,
+  ): AsyncGenerator<Gathered<Item, T>> {
+    const replicas = this.replicas(context);
+    const run = new ScatterRun(this, work, context);
+    const assignments = replicas.assign(work, work.items);
+    for await (const answers of asCompleted(assignments, context.signal, (each, signal) =>
+      run.answer(each, replicas, signal),
+    )) {
+      for (const { counters } of answers) addCounters(context.counters, counters);
+      yield* answers;
+    }
+  }
+
+  async readFile(id: FileId, context: QueryContext): Promise<Uint8Array> {
+    const file = context.state.files.get(id);
+    if (!file)
+      throw new SlicebaseError(SqlState.internalError, `file ${id} is not in catalog version ${context.state.version}`);
+    for (let replicas = this.replicas(context); ; ) {
+      const [node] = replicas.holders(id);
+      try {
+        const timeoutMs = transferTimeoutMs(file.sizeBytes, 1);
+        const bytes = await withinTime(node, timeoutMs, context.signal, (timed) =>
+          this.fleet.transport.node(node).readFile(id, undefined, timed),
+        );
+        if (bytes.length === file.sizeBytes && crc32(bytes) === file.checksum) return bytes;
+        throw new SlicebaseError(SqlState.dataCorrupted, `file ${id} fails its checksum`, { file: id });
+      } catch (thrown) {
+        const error = asError(thrown);
+        if (!isMachineFault(error) || context.signal.aborted) throw error;
+        replicas = replicas.without(this.blame(node.id, error));
+      }
+    }
+  }
+
+  /** Finds what to rule out: a damaged copy, on this node or on a peer that it read from, or else the node. */
+  blame(node: NodeId, error: SlicebaseError): Failure {
+    if (error.file === undefined || error.code === SqlState.connectionFailure) {
+      this.load.suspect(error.node ?? node);
+      return { node, error };
+    }
+    const holder = error.node ?? node;
+    this.fleet.reportDamage(holder, error.file);
+    return { node: holder, file: error.file, error };
+  }
+}

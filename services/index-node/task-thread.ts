@@ -1,0 +1,51 @@
+// The entry point of an index node's worker threads.
+import {
+  type Batch,
+  type FileId,
+  type Task,
+  type TaskContext,
+  type TaskResult,
+  trimColumn,
+  zeroCounters,
+} from '../../packages/core/index.ts';
+import { runBitmapTask, runScan, ScanResources } from '../../packages/executor/index.ts';
+import { projectPack } from '../../packages/storage/index.ts';
+import { serveThread } from '../../packages/threads/index.ts';
+import { filePath } from './file-path.ts';
+import type { ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
+
+const trimmed = ({ rowCount, columns }: Batch): Batch => ({ rowCount, columns: columns.map(trimColumn) });
+
+function runTask(task: Task, resources: ScanResources, context: TaskContext): TaskResult['output'] {
+  switch (task.kind) {
+    case 'scan':
+      return runScan(task, resources, context).map(trimmed);
+    case 'bitmaps':
+      return runBitmapTask(task, resources, context);
+  }
+}
+
+serveThread<ThreadSetup, ThreadRequest, ThreadResponse>(({ folder, budgetBytes }) => {
+  let borrowed: ReadonlyMap<FileId, Uint8Array> = new Map();
+  const resources = new ScanResources(budgetBytes, (file) => borrowed.get(file) ?? filePath(folder, file));
+
+  const answer = (request: ThreadRequest, checkpoint: () => void): ThreadResponse['answer'] => {
+    switch (request.kind) {
+      case 'run':
+        try {
+          borrowed = request.borrowed;
+          const context = { settings: request.settings, counters: zeroCounters(), checkpoint };
+          return { output: runTask(request.task, resources, context), counters: context.counters };
+        } finally {
+          if (borrowed.size > 0) resources.forget([...borrowed.keys()]);
+          borrowed = new Map();
+        }
+      case 'project':
+        return projectPack(filePath(folder, request.file), request.columns, request.file);
+      case 'forget':
+        resources.forget(request.files);
+        return null;
+    }
+  };
+  return (request, checkpoint) => ({ answer: answer(request, checkpoint), poolBytes: resources.usedBytes });
+});
