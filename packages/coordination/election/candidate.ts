@@ -1,0 +1,194 @@
+import { asError, type ClusterStatus, type NodeAddress, SlicebaseError, SqlState } from '../../core/index.ts';
+import { replay } from '../commit/checkpoint.ts';
+import { Mirror } from '../commit/mirror.ts';
+import type { Inheritance } from '../commit/replicated-log.ts';
+import { Office } from '../office.ts';
+import type { Heartbeat, Leader, Standing, Welcome } from '../protocol.ts';
+import type { Environment } from '../seams.ts';
+import { Term, type TermOptions } from '../term.ts';
+import { complainer, repeat } from '../waiting.ts';
+import { Canvass } from './canvass.ts';
+import { commonCluster, DEFAULT_REPLICAS, found, salvage } from './founding.ts';
+import { leaderlessStatus } from './leaderless-status.ts';
+
+export interface CandidateOptions extends Environment, TermOptions {
+  /** Lead once with whichever nodes answer, even if they are too few to be sure of holding every commit. */
+  readonly acceptsDataLoss?: boolean;
+  /** Called when this head starts to lead, and whenever what it knows of the leader changes. */
+  onChange(): void;
+}
+
+/** Runs in every head. It watches the lease in Redis, and takes the lead when that lapses and it can do the job. */
+export class Candidate {
+  /** The other head that last claimed the lead, if any. It may be dead. */
+  leaderAddress: string | undefined;
+  /** Why the last attempt to lead failed, unless a lease has run since. */
+  obstacle: SlicebaseError | undefined;
+  private readonly running = new AbortController();
+  private address = '';
+  private office: Office | undefined;
+  private begun: Term | undefined;
+  private lastCanvass: Canvass | undefined;
+  /** Once known, no other is joined or founded. */
+  private cluster: string | undefined;
+  private mayLoseData: boolean;
+  /** When Redis last failed, or last held a leader: an empty Redis is believed only after the others could refill it. */
+  private unsettledAtMs = 0;
+  private nextAttemptMs = -Infinity;
+
+  constructor(private readonly env: CandidateOptions) {
+    this.mayLoseData = env.acceptsDataLoss ?? false;
+  }
+
+  /** Set while this head leads. */
+  get term(): Term | undefined {
+    return this.begun?.signal.aborted ? undefined : this.begun;
+  }
+
+  /** `address` is where this head's calls are now being answered. */
+  start(address: string): void {
+    const { clock, tuning, log } = this.env;
+    const complain = complainer(clock, log, 'lead');
+    this.address = address;
+    this.unsettledAtMs = clock.nowMs();
+    const onError = (error: SlicebaseError): void => {
+      this.obstacle = error;
+      complain(error);
+      this.env.onChange();
+    };
+    repeat(clock, tuning.tickMs, this.running.signal, () => this.watch(), onError);
+  }
+
+  /** Resigns, so that a standby need not wait for the lease to lapse. */
+  async stop(): Promise<void> {
+    this.running.abort();
+    if (this.office) await this.resign(this.office, 'it is shutting down');
+  }
+
+  hear(heartbeat: Heartbeat): Welcome {
+    if (this.term) return this.term.hear(heartbeat);
+    throw new SlicebaseError(SqlState.cannotConnectNow, `the head at ${this.address} is not leading`);
+  }
+
+  /** What can be said of the cluster while no one leads it. */
+  leaderlessStatus(): ClusterStatus {
+    return leaderlessStatus(this.lastCanvass, this.env.replicas ?? DEFAULT_REPLICAS);
+  }
+
+  private async watch(): Promise<void> {
+    if (this.term) return;
+    const { clock, tuning } = this.env;
+    const { leader, isLeased } = await this.observe();
+    const isOther = leader !== null && leader.address !== this.address;
+    if (isLeased) this.obstacle = undefined;
+    if (isOther && leader.address !== this.leaderAddress) {
+      this.leaderAddress = leader.address;
+      this.env.onChange();
+    }
+    if (isLeased || clock.nowMs() < this.nextAttemptMs) return;
+    if (leader === null && clock.nowMs() - this.unsettledAtMs < tuning.heartbeatMs * 3) return;
+    try {
+      await this.campaign(leader);
+    } finally {
+      this.nextAttemptMs = clock.nowMs() + tuning.heartbeatMs;
+    }
+  }
+
+  private async observe(): Promise<{ leader: Leader | null; isLeased: boolean }> {
+    const { clock, registry, tuning } = this.env;
+    try {
+      const seen = await registry.observe();
+      if (seen.leader) this.unsettledAtMs = clock.nowMs();
+      return seen;
+    } catch (cause) {
+      this.unsettledAtMs = clock.nowMs();
+      // The leader could not renew its lease either, and gets the first chance once Redis is back.
+      this.nextAttemptMs = clock.nowMs() + tuning.heartbeatMs * 3;
+      const message = `there is no leader, and choosing one needs Redis: ${asError(cause).message}`;
+      throw new SlicebaseError(SqlState.cannotConnectNow, message, { cause });
+    }
+  }
+
+  /** Looks before it claims, so that a head that cannot reach the nodes deposes no one. */
+  private async campaign(last: Leader | null): Promise<void> {
+    const { registry, network, tuning, newId } = this.env;
+    const [stored, announced] = await Promise.all([registry.load(), registry.announced()]);
+    const copy = stored ? { checkpoint: replay(stored), isCommitted: true } : undefined;
+    const known = this.cluster ?? copy?.checkpoint.cluster ?? commonCluster(announced);
+    if (copy && copy.checkpoint.cluster !== known) {
+      const message = `this head belongs to cluster ${known}, but Redis now holds ${copy.checkpoint.cluster}; check --redis`;
+      throw new SlicebaseError(SqlState.cannotConnectNow, message);
+    }
+    const cluster = known ?? newId();
+    const inspect = ({ id, address }: NodeAddress): Promise<Standing> =>
+      network.call(address, 'inspect', { node: id, cluster }, tuning.downMs);
+    const survey = new Canvass(this.env, cluster, copy, inspect);
+    const isQuorate = await survey.run(announced);
+    this.lastCanvass = survey;
+    const start =
+      known === undefined
+        ? found(cluster, heardIn(survey), this.env.replicas ?? DEFAULT_REPLICAS)
+        : this.conclude(survey, isQuorate);
+
+    const epochs = [...survey.answers.values()].map(({ promised }) => promised.number);
+    const number = Math.max(last?.epoch.number ?? 0, start.checkpoint.tip.epoch.number, ...epochs) + 1;
+    const leader = { cluster, epoch: { number, holder: newId() }, address: this.address };
+    if (this.running.signal.aborted || !(await registry.claim(leader, tuning.leaderLeaseMs))) return;
+    const office = new Office(this.env, leader);
+    this.office = office;
+    try {
+      this.running.signal.throwIfAborted();
+      await this.takeOffice(office, survey.best ?? start, announced);
+    } catch (error) {
+      await this.resign(office, asError(error).message);
+      throw error;
+    }
+  }
+
+  private async takeOffice(office: Office, start: Inheritance, announced: readonly Heartbeat[]): Promise<void> {
+    const { clock, tuning, log } = this.env;
+    const { cluster, epoch } = office.leader;
+    const mirror = new Mirror(office);
+    let term: Term | undefined;
+    const renew = (): Promise<void> => mirror.hold(term?.isFit ?? true);
+    repeat(clock, tuning.tickMs, office.signal, renew, complainer(clock, log, 'renew the lease'));
+
+    const recovery = new Canvass(this.env, cluster, start, async (node) => {
+      const standing = await office.order(node, 'promise', {});
+      office.liveness.hear(standing.heartbeat);
+      return standing;
+    });
+    const inheritance = this.conclude(recovery, await recovery.run(announced));
+    office.signal.throwIfAborted();
+    term = new Term(office, mirror, inheritance, this.env);
+    await term.start();
+    office.signal.throwIfAborted();
+    if (term.catalog.state.version > 0) this.cluster = cluster;
+    this.mayLoseData = false;
+    this.begun = term;
+    this.leaderAddress = undefined;
+    this.obstacle = undefined;
+    this.lastCanvass = undefined;
+    log.info({ cluster, epoch: epoch.number, version: term.catalog.state.version }, 'leading');
+    this.env.onChange();
+  }
+
+  private conclude(canvass: Canvass, isQuorate: boolean): Inheritance {
+    const { best } = canvass;
+    if (best && isQuorate) return best;
+    if (!best || !this.mayLoseData) throw canvass.shortfall();
+    const { state, replicas } = best.checkpoint;
+    this.env.log.warn({ version: state.version }, 'too few nodes answer; any commit after this version will be lost');
+    return salvage(best, heardIn(canvass), this.env.replicas ?? replicas);
+  }
+
+  private async resign(office: Office, reason: string): Promise<void> {
+    office.end(reason);
+    // If this fails, the lease lapses by itself.
+    await this.env.registry.release(office.leader).catch(() => undefined);
+  }
+}
+
+function heardIn({ answers }: Canvass): Heartbeat[] {
+  return [...answers.values()].map(({ heartbeat }) => heartbeat);
+}

@@ -1,0 +1,83 @@
+import { hash } from 'node:crypto';
+import type { NodeId } from '../core/index.ts';
+import { RedBlackTree } from './red-black-tree.ts';
+
+/** A node's share of the ring then varies by about a sixteenth. Changing this moves every cluster's files. */
+const POINTS_PER_NODE = 256;
+
+export interface RingNode {
+  readonly id: NodeId;
+  readonly zone: string;
+}
+
+interface Point {
+  readonly position: bigint;
+  readonly node: NodeId;
+}
+
+/** SHA-1 of the name, mod 2^64. */
+export function positionOf(name: string): bigint {
+  return BigInt(`0x${hash('sha1', name).slice(-16)}`);
+}
+
+function comparePoints(a: Point, b: Point): number {
+  if (a.position !== b.position) return a.position < b.position ? -1 : 1;
+  return a.node === b.node ? 0 : a.node < b.node ? -1 : 1;
+}
+
+/** A consistent-hash ring. What it answers depends only on which nodes it has, not on how it came by them. */
+export class Ring {
+  private readonly points = new RedBlackTree(comparePoints);
+  private zones: ReadonlyMap<NodeId, string> = new Map();
+  private zoneCount = 0;
+
+  constructor(private readonly pointsPerNode = POINTS_PER_NODE) {}
+
+  /** Adds and removes nodes until it has exactly these. Returns whether anything changed. */
+  setNodes(nodes: readonly RingNode[]): boolean {
+    const zones = new Map(nodes.map(({ id, zone }) => [id, zone]));
+    if (zones.size === this.zones.size && nodes.every(({ id, zone }) => this.zones.get(id) === zone)) return false;
+    for (const id of this.zones.keys()) if (!zones.has(id)) for (const at of this.pointsOf(id)) this.points.delete(at);
+    for (const id of zones.keys()) if (!this.zones.has(id)) for (const at of this.pointsOf(id)) this.points.add(at);
+    this.zones = zones;
+    this.zoneCount = new Set(zones.values()).size;
+    return true;
+  }
+
+  /**
+   * Up to `count` eligible nodes for the key, best first: clockwise from it, the first node of each zone, and then
+   * the others.
+   */
+  owners(key: string, count: number, isEligible: (node: NodeId) => boolean = () => true): NodeId[] {
+    const firstOfZone = new Map<string | undefined, NodeId>();
+    const others: NodeId[] = [];
+    for (const node of this.clockwise(key)) {
+      if (!isEligible(node)) continue;
+      const zone = this.zones.get(node);
+      if (firstOfZone.has(zone)) others.push(node);
+      else firstOfZone.set(zone, node);
+      if (firstOfZone.size + (firstOfZone.size === this.zoneCount ? others.length : 0) >= count) break;
+    }
+    return [...firstOfZone.values(), ...others].slice(0, count);
+  }
+
+  /** Each node once, in the order of its first point at or after the key. */
+  private *clockwise(key: string): Generator<NodeId> {
+    const seen = new Set<NodeId>();
+    for (const start of [{ position: positionOf(key), node: '' }, undefined]) {
+      for (const { node } of this.points.ascending(start)) {
+        if (seen.has(node)) continue;
+        seen.add(node);
+        yield node;
+        if (seen.size === this.zones.size) return;
+      }
+    }
+  }
+
+  private pointsOf(node: NodeId): Point[] {
+    return Array.from({ length: this.pointsPerNode }, (_, index) => ({
+      position: positionOf(`${node}#${index}`),
+      node,
+    }));
+  }
+}
