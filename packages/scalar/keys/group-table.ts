@@ -1,0 +1,129 @@
+import { type Column, type SqlType, sliceColumn, takeColumn } from '../../core/index.ts';
+import { denseCodes } from './dense-codes.ts';
+import { KeyCodec } from './key-codec.ts';
+
+/** Rows encoded at a time, so that their words stay in cache. */
+const BLOCK_ROWS = 4096;
+/** Differs in each process, so that no fixed set of keys always collides. Ids do not depend on it. */
+const SEED = (Math.random() * 2 ** 32) | 0;
+
+/** Numbers distinct keys from 0, in the order that they first appear. NULL equals NULL here. */
+export class GroupTable {
+  size = 0;
+  private readonly codecs: readonly KeyCodec[];
+  private readonly stride: number;
+  /** Open addressing, at most half full: an id + 1, or 0. */
+  private slots = new Int32Array(64);
+  private words: Int32Array;
+
+  constructor(types: readonly SqlType[]) {
+    this.codecs = types.map((type) => new KeyCodec(type));
+    this.stride = 2 * types.length;
+    this.words = new Int32Array((this.slots.length / 2) * this.stride);
+  }
+
+  get sizeBytes(): number {
+    return this.codecs.reduce((total, codec) => total + codec.sizeBytes, this.slots.byteLength + this.words.byteLength);
+  }
+
+  /** Each row's id, adding the keys that are new. */
+  assign(columns: readonly Column[], rowCount: number): Uint32Array {
+    return new Uint32Array(this.resolve(columns, rowCount, true).buffer);
+  }
+
+  /** Each row's id, or -1. */
+  find(columns: readonly Column[], rowCount: number): Int32Array {
+    return this.resolve(columns, rowCount, false);
+  }
+
+  /** The keys, by id. */
+  keys(): Column[] {
+    const { words, stride, size } = this;
+    return this.codecs.map((codec, index) => codec.decode({ words, offset: 2 * index, stride }, size));
+  }
+
+  private resolve(columns: readonly Column[], rowCount: number, adding: boolean): Int32Array {
+    const dense = denseCodes(columns, rowCount);
+    if (!dense) return this.probeAll(columns, rowCount, adding);
+    // Only each code's first row is hashed.
+    const { codes, codeCount } = dense;
+    const places = new Int32Array(codeCount).fill(-1);
+    const firstRows = new Uint32Array(Math.min(codeCount, rowCount));
+    let count = 0;
+    for (let row = 0; row < rowCount && count < codeCount; row++) {
+      if (places[codes[row]] >= 0) continue;
+      places[codes[row]] = count;
+      firstRows[count++] = row;
+    }
+    const firsts = columns.map((column) => takeColumn(column, firstRows.subarray(0, count)));
+    const firstIds = this.probeAll(firsts, count, adding);
+    const ids = new Int32Array(codes.buffer);
+    for (let row = 0; row < rowCount; row++) ids[row] = firstIds[places[ids[row]]];
+    return ids;
+  }
+
+  private probeAll(columns: readonly Column[], rowCount: number, adding: boolean): Int32Array {
+    const { stride } = this;
+    const ids = new Int32Array(rowCount);
+    const words = new Int32Array(Math.min(rowCount, BLOCK_ROWS) * stride);
+    for (let start = 0; start < rowCount; start += BLOCK_ROWS) {
+      const end = Math.min(start + BLOCK_ROWS, rowCount);
+      this.codecs.forEach((codec, index) => {
+        codec.encode(sliceColumn(columns[index], start, end), { words, offset: 2 * index, stride }, adding);
+      });
+      if (adding) this.reserve(this.size + end - start);
+      this.probe(words, ids.subarray(start, end), adding);
+    }
+    return ids;
+  }
+
+  private probe(keys: Int32Array, ids: Int32Array, adding: boolean): void {
+    const { slots, words, stride } = this;
+    const mask = slots.length - 1;
+    // A pass of its own leaves the next loop short, so that its cache misses overlap.
+    for (let row = 0; row < ids.length; row++) ids[row] = hash(keys, row * stride, stride) & mask;
+    for (let row = 0, at = 0; row < ids.length; row++, at += stride) {
+      let slot = ids[row];
+      let id = slots[slot] - 1;
+      while (id >= 0 && !sameWords(words, id * stride, keys, at, stride)) {
+        slot = (slot + 1) & mask;
+        id = slots[slot] - 1;
+      }
+      if (id < 0 && adding) {
+        id = this.size++;
+        slots[slot] = id + 1;
+        for (let i = 0; i < stride; i++) words[id * stride + i] = keys[at + i];
+      }
+      ids[row] = id;
+    }
+  }
+
+  private reserve(size: number): void {
+    if (size * 2 <= this.slots.length) return;
+    const { stride } = this;
+    const slots = new Int32Array(2 ** Math.ceil(Math.log2(size * 2)));
+    const words = new Int32Array((slots.length / 2) * stride);
+    words.set(this.words);
+    const mask = slots.length - 1;
+    for (let id = 0; id < this.size; id++) {
+      let slot = hash(words, id * stride, stride) & mask;
+      while (slots[slot] !== 0) slot = (slot + 1) & mask;
+      slots[slot] = id + 1;
+    }
+    [this.slots, this.words] = [slots, words];
+  }
+}
+
+function hash(words: Int32Array, at: number, count: number): number {
+  let mixed = SEED;
+  for (let i = 0; i < count; i++) {
+    mixed = Math.imul(mixed ^ words[at + i], 0x9e3779b1);
+    mixed ^= mixed >>> 15;
+  }
+  return mixed;
+}
+
+function sameWords(a: Int32Array, aAt: number, b: Int32Array, bAt: number, count: number): boolean {
+  for (let i = 0; i < count; i++) if (a[aAt + i] !== b[bAt + i]) return false;
+  return true;
+}
