@@ -98,30 +98,40 @@ export interface Dimension extends Codes {
   readonly base: number;
 }
 
-/** Each dimension is as a `ScaledColumn` of `real`. They share `step` and `scale`. */
-export interface ScaledVectorColumn extends ColumnBase {
-  readonly encoding: 'scaled-vector';
-  readonly step: number;
-  readonly scale: number;
+interface VectorBase extends ColumnBase {
   dimension(index: number): Dimension;
-}
-
-/** Each dimension is as a `QuantisedColumn`. They share `width`, so narrow dimensions have fewer slices. */
-export interface QuantisedVectorColumn extends ColumnBase {
-  readonly encoding: 'quantised-vector';
-  readonly width: number;
-  dimension(index: number): Dimension;
-  /** Rows with NaN or an infinity in some dimension. Null when there is none. */
-  unbounded(): Address | null;
   /** One part, unless column groups split the vector. */
   readonly parts: readonly VectorPart[];
 }
 
+/** The dimensions that one pack holds. The arrays count them from `firstDimension`. */
 export interface VectorPart {
   readonly firstDimension: number;
   readonly endDimension: number;
+  readonly bases: Float64Array;
+  readonly maxCodes: Uint32Array;
+  /** Dimension d has slices `firstSlices[d]` up to `firstSlices[d + 1]`, the least significant first. */
+  readonly firstSlices: Uint32Array;
+  readonly strideBytes: number;
+  /** All the part's slices, one every `strideBytes`. */
+  slices(): Address;
   /** These dimensions as f32, one row after another. A NULL row's are 0. */
   values(): Address;
+}
+
+/** Each dimension is as a `ScaledColumn` of `real`. They share `step` and `scale`. `values` are made from the slices. */
+export interface ScaledVectorColumn extends VectorBase {
+  readonly encoding: 'scaled-vector';
+  readonly step: number;
+  readonly scale: number;
+}
+
+/** Each dimension is as a `QuantisedColumn`. They share `width`, so narrow dimensions have fewer slices. */
+export interface QuantisedVectorColumn extends VectorBase {
+  readonly encoding: 'quantised-vector';
+  readonly width: number;
+  /** Rows with NaN or an infinity in some dimension. Null when there is none. */
+  unbounded(): Address | null;
 }
 
 export type StoredColumn =
