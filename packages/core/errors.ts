@@ -15,6 +15,7 @@ export const SqlState = {
   divisionByZero: '22012',
   invalidArgumentForLogarithm: '2201E',
   invalidArgumentForPower: '2201F',
+  invalidArgumentForWidthBucket: '2201G',
   invalidRowCountInLimit: '2201W',
   invalidRowCountInOffset: '2201X',
   characterNotInRepertoire: '22021',

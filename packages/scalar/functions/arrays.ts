@@ -1,13 +1,4 @@
-import {
-  BOOLEAN,
-  checkRange,
-  columnOf,
-  INTEGER,
-  TEXT,
-  TEXT_ARRAY,
-  textArrayOf,
-  valueAt,
-} from '../../core/index.ts';
+import { BOOLEAN, checkRange, columnOf, INTEGER, TEXT, TEXT_ARRAY, textArrayOf, valueAt } from '../../core/index.ts';
 import { mapRows } from '../columns/map-rows.ts';
 import { rowMask } from '../columns/numbers.ts';
 import { define, type Kernel, type Overload, perRow } from './overload.ts';

@@ -19,7 +19,7 @@ function extreme(op: '<' | '>'): Kernel {
         const takesNext = nullAt(wins, row) === 0 ? wins.values[row] === 1 : nullAt(best, row) === 1;
         sources[row] = takesNext ? best.length + (row & nextMask) : row & bestMask;
       }
-      return takeColumn(concatColumns([{ ...best, type }, { ...next, type }]), sources);
+      return takeColumn(concatColumns([best, next].map((column) => ({ ...column, type }))), sources);
     });
 }
 

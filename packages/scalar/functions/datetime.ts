@@ -142,7 +142,8 @@ function dateBin(stride: Interval, timestamp: bigint, origin: bigint): bigint {
 
 function makeDate(year: bigint, month: bigint, day: bigint): bigint {
   const [y, m, d] = [year, month, day].map(Number);
-  if (y >= 1 && y <= 9999 && m >= 1 && m <= 12 && d >= 1 && d <= daysInMonth(y, m)) return BigInt(daysFromCivil(y, m, d));
+  if (y >= 1 && y <= 9999 && m >= 1 && m <= 12 && d >= 1 && d <= daysInMonth(y, m))
+    return BigInt(daysFromCivil(y, m, d));
   throw invalidArgument(`date field value out of range: ${year}-${month}-${day}`, SqlState.datetimeFieldOverflow);
 }
 

@@ -63,7 +63,8 @@ function resultType([field, source]: readonly Expr[]): SqlType {
   const unit = unitName((field.value as string | null) ?? 'day');
   const { kind } = source.type;
   if (unit === 'epoch') return kind === 'date' ? numericType(12, 0) : numericType(23, 6);
-  if (!CALENDAR_FIELDS.has(unit) && !clockField(unit)) throw invalidArgument(`unit "${unit}" not recognized for type ${kind}`);
+  if (!CALENDAR_FIELDS.has(unit) && !clockField(unit))
+    throw invalidArgument(`unit "${unit}" not recognized for type ${kind}`);
   if (kind === 'interval' ? !INTERVAL_FIELDS.has(unit) : kind === 'date' && clockField(unit)) {
     throw unsupported(`unit "${unit}" for type ${kind}`);
   }

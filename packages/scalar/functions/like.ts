@@ -13,7 +13,8 @@ function piecesOf(pattern: string): Piece[] {
     else if (isEscaped || letter !== '\\') pieces[pieces.length - 1].push(!isEscaped && letter === '_' ? null : letter);
     isEscaped = !isEscaped && letter === '\\';
   }
-  if (isEscaped) throw invalidArgument('LIKE pattern must not end with escape character', SqlState.invalidEscapeSequence);
+  if (isEscaped)
+    throw invalidArgument('LIKE pattern must not end with escape character', SqlState.invalidEscapeSequence);
   return pieces;
 }
 

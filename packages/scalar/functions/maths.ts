@@ -12,7 +12,15 @@ import {
   scaleOf,
 } from '../../core/index.ts';
 import { arithmetic } from '../columns/arithmetic.ts';
-import { anyNull, bigintReader, divisionByZero, exactColumn, floatOverflow, numberColumn, rowMask } from '../columns/numbers.ts';
+import {
+  anyNull,
+  bigintReader,
+  divisionByZero,
+  exactColumn,
+  floatOverflow,
+  numberColumn,
+  rowMask,
+} from '../columns/numbers.ts';
 import { define, invalidArgument, type Kernel, type Overload, perRow } from './overload.ts';
 import { exactResult, magnitude } from './result-types.ts';
 
@@ -85,7 +93,10 @@ function partial(compute: (x: number) => number): Kernel {
 
 function widthBucket(x: number, low: number, high: number, count: bigint): bigint {
   if (count <= 0n || count >= 2n ** 31n - 1n || low === high || !Number.isFinite(high - low) || Number.isNaN(x)) {
-    throw invalidArgument('width_bucket needs a number, two different finite bounds and a positive count', '2201G');
+    throw invalidArgument(
+      'width_bucket needs a number, two different finite bounds and a positive count',
+      SqlState.invalidArgumentForWidthBucket,
+    );
   }
   if (low < high ? x < low : x > low) return 0n;
   if (low < high ? x >= high : x <= high) return count + 1n;
@@ -96,7 +107,9 @@ function widthBucket(x: number, low: number, high: number, count: bigint): bigin
 function bitwise(name: string, compute: (a: bigint, b: bigint, bits: number) => bigint): Overload {
   const isShift = name === '<<' || name === '>>';
   const returns = (operands: readonly Expr[]): SqlType =>
-    operands.slice(0, isShift ? 1 : 2).every(({ type }) => isInteger(type) && type.kind !== 'bigint') ? INTEGER : BIGINT;
+    operands.slice(0, isShift ? 1 : 2).every(({ type }) => isInteger(type) && type.kind !== 'bigint')
+      ? INTEGER
+      : BIGINT;
   return define(`${name}(whole, whole)`, returns, (operands, type, length) => {
     const [a, b] = operands.map(bigintReader);
     const bits = type.kind === 'integer' ? 32 : 64;
@@ -107,8 +120,16 @@ function bitwise(name: string, compute: (a: bigint, b: bigint, bits: number) => 
 export const MATHS_FUNCTIONS: readonly Overload[] = [
   define('abs(float)', ([x]) => x.type, abs),
   define('abs(exact)', ([x]) => exactResult([x.type], magnitude(x), scaleOf(x.type)), abs),
-  define('sign(double)', DOUBLE, overDoubles((x) => Math.sign(x) || 0)),
-  define('sign(exact)', numericType(1, 0), perRow((x: bigint) => BigInt(Math.sign(Number(x))))),
+  define(
+    'sign(double)',
+    DOUBLE,
+    overDoubles((x) => Math.sign(x) || 0),
+  ),
+  define(
+    'sign(exact)',
+    numericType(1, 0),
+    perRow((x: bigint) => BigInt(Math.sign(Number(x)))),
+  ),
   ...(['/', '%'] as const).flatMap((op) =>
     ['exact', 'float'].map((kind) =>
       define(`${op}(${kind}, ${kind})`, null, ([a, b], type, length) => arithmetic(op, a, b, type, length)),
@@ -116,13 +137,33 @@ export const MATHS_FUNCTIONS: readonly Overload[] = [
   ),
   define('sqrt(double)', DOUBLE, overDoubles(squareRoot)),
   define('power or pow or ^(double, double)', DOUBLE, overDoubles(power)),
-  define('ln(double)', DOUBLE, overDoubles((x) => Math.log(positive(x)))),
-  define('log10 or log(double)', DOUBLE, overDoubles((x) => Math.log10(positive(x)))),
+  define(
+    'ln(double)',
+    DOUBLE,
+    overDoubles((x) => Math.log(positive(x))),
+  ),
+  define(
+    'log10 or log(double)',
+    DOUBLE,
+    overDoubles((x) => Math.log10(positive(x))),
+  ),
   define('log(double, double)', DOUBLE, overDoubles(logarithm)),
   define('atan2(double, double)', DOUBLE, overDoubles(Math.atan2)),
-  define('degrees(double)', DOUBLE, overDoubles((x) => x / (Math.PI / 180))),
-  define('radians(double)', DOUBLE, overDoubles((x) => x * (Math.PI / 180))),
-  define('pi()', DOUBLE, perRow(() => Math.PI)),
+  define(
+    'degrees(double)',
+    DOUBLE,
+    overDoubles((x) => x / (Math.PI / 180)),
+  ),
+  define(
+    'radians(double)',
+    DOUBLE,
+    overDoubles((x) => x * (Math.PI / 180)),
+  ),
+  define(
+    'pi()',
+    DOUBLE,
+    perRow(() => Math.PI),
+  ),
   ...(['cbrt', 'exp', 'sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh'] as const).map((name) =>
     define(`${name}(double)`, DOUBLE, partial(Math[name])),
   ),

@@ -30,7 +30,8 @@ export function momentsOf(column: Column): Moments {
   if (column.type.kind === 'date') {
     days.set(column.form === 'bigints' ? column.values.map(Number) : (column as NumberColumn).values);
   } else if (column.form === 'bigints') {
-    for (let row = 0; row < length; row++) ({ days: days[row], micros: micros[row] } = splitTimestamp(column.values[row]));
+    for (let row = 0; row < length; row++)
+      ({ days: days[row], micros: micros[row] } = splitTimestamp(column.values[row]));
   } else {
     const { values } = column as NumberColumn;
     for (let row = 0; row < length; row++) {

@@ -16,17 +16,7 @@ export type Kernel = (operands: readonly Column[], type: SqlType, length: number
 
 /** `whole` is any integer, `exact` any integer or numeric, and `float` real or double precision. */
 export type ParameterKind =
-  | 'whole'
-  | 'exact'
-  | 'float'
-  | 'double'
-  | 'text'
-  | 'text[]'
-  | 'date'
-  | 'timestamp'
-  | 'interval'
-  | 'vector'
-  | 'any';
+  'whole' | 'exact' | 'float' | 'double' | 'text' | 'text[]' | 'date' | 'timestamp' | 'interval' | 'vector' | 'any';
 
 export interface Overload {
   /** The first is the one that an `Expr` carries. */

@@ -17,7 +17,12 @@ export function denseCodes(columns: readonly Column[], rowCount: number): DenseC
     const radix = Math.max(greatest - least + 1, 0) + (column.nulls ? 1 : 0);
     codeCount *= radix;
     if (codeCount > rowCount * columns.length) return null;
-    digits.push({ values: column.form === 'text' ? column.codes : column.values, nulls: column.nulls, base: least, radix });
+    digits.push({
+      values: column.form === 'text' ? column.codes : column.values,
+      nulls: column.nulls,
+      base: least,
+      radix,
+    });
   }
   const codes = new Uint32Array(rowCount);
   for (const { values, nulls, base, radix } of digits) {

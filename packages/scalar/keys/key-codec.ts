@@ -83,7 +83,14 @@ export class KeyCodec {
     }
     if (isPlain && type.kind !== 'text') return numberColumn(type, values, nulls);
     if (isPlain) {
-      return { form: 'text', type, length, nulls, codes: new Uint32Array(values), dictionary: [...interned] as string[] };
+      return {
+        form: 'text',
+        type,
+        length,
+        nulls,
+        codes: new Uint32Array(values),
+        dictionary: [...interned] as string[],
+      };
     }
     const read = (_: unknown, row: number): Value => {
       halves[0] = words[offset + row * stride];
@@ -93,8 +100,13 @@ export class KeyCodec {
     return columnOf(type, Array.from({ length }, read));
   }
 
-  private encodeText({ codes, dictionary, nulls }: TextColumn, { words, offset, stride }: Words, adding: boolean): void {
-    if (dictionary !== this.dictionary) [this.dictionary, this.idOfCode] = [dictionary, new Int32Array(dictionary.length)];
+  private encodeText(
+    { codes, dictionary, nulls }: TextColumn,
+    { words, offset, stride }: Words,
+    adding: boolean,
+  ): void {
+    if (dictionary !== this.dictionary)
+      [this.dictionary, this.idOfCode] = [dictionary, new Int32Array(dictionary.length)];
     const { idOfCode, interned } = this;
     for (let row = 0, at = offset; row < codes.length; row++, at += stride) {
       if (nulls !== null && nulls[row] !== 0) continue;

@@ -24,7 +24,8 @@ function directFinder(keys: NumberColumn): KeyFinder | null {
   for (let row = 0; row < keys.length; row++) if (!keys.nulls?.[row]) rowOfValue[keys.values[row] - least] = row;
   return (column) => {
     // A bigint that Number() rounds lies past 2^53, where no key does.
-    const values = column.form === 'bigints' ? Float64Array.from(column.values, Number) : (column as NumberColumn).values;
+    const values =
+      column.form === 'bigints' ? Float64Array.from(column.values, Number) : (column as NumberColumn).values;
     const rows = new Int32Array(values.length);
     for (let row = 0; row < values.length; row++) {
       const value = values[row];

@@ -142,7 +142,13 @@ function sortByWords(order: Uint32Array, wordOfRow: Uint32Array, reversed: boole
   return rows;
 }
 
-function distribute(rows: Uint32Array, words: Uint32Array, shift: number, toRows: Uint32Array, toWords: Uint32Array): void {
+function distribute(
+  rows: Uint32Array,
+  words: Uint32Array,
+  shift: number,
+  toRows: Uint32Array,
+  toWords: Uint32Array,
+): void {
   const mask = (1 << DIGIT_BITS) - 1;
   const starts = new Int32Array(mask + 2);
   for (let i = 0; i < words.length; i++) starts[((words[i] >>> shift) & mask) + 1]++;

@@ -31,7 +31,8 @@ export interface AggregateOptions {
 function isWidenedInteger(expr: Expr): boolean {
   if (expr.type.kind === 'smallint' || expr.type.kind === 'integer') return true;
   if (!isWhole(expr.type)) return false;
-  if (expr.kind === 'case') return [expr.otherwise, ...expr.branches.map(({ result }) => result)].every(isWidenedInteger);
+  if (expr.kind === 'case')
+    return [expr.otherwise, ...expr.branches.map(({ result }) => result)].every(isWidenedInteger);
   if (expr.kind === 'constant') return expr.value === null || magnitude(expr) < 2n ** 31n;
   return ['sum', 'product', 'call'].includes(expr.kind) && operandsOf(expr).every(isWidenedInteger);
 }
@@ -81,7 +82,11 @@ export function isAggregate(name: string): boolean {
 }
 
 /** No operands stands for `*`. */
-export function aggregateCall(written: string, operands: readonly Operand[], options: AggregateOptions = {}): AggregateCall {
+export function aggregateCall(
+  written: string,
+  operands: readonly Operand[],
+  options: AggregateOptions = {},
+): AggregateCall {
   const name = SYNONYMS.get(written) ?? written;
   const filter = options.filter ? condition(options.filter, 'FILTER') : null;
   const distinct = options.distinct === true && !IDEMPOTENT.includes(name);
@@ -107,5 +112,8 @@ function fractionOf(operand: Operand): number {
   if (fraction.kind !== 'constant') throw unsupported('a percentile that is not a constant');
   if (fraction.value === null) return Number.NaN;
   if (typeof fraction.value === 'number' && fraction.value >= 0 && fraction.value <= 1) return fraction.value;
-  throw new SlicebaseError(SqlState.numericValueOutOfRange, `percentile value ${fraction.value} is not between 0 and 1`);
+  throw new SlicebaseError(
+    SqlState.numericValueOutOfRange,
+    `percentile value ${fraction.value} is not between 0 and 1`,
+  );
 }

@@ -1,8 +1,8 @@
 import {
   DOUBLE,
   type Expr,
-  isFloat,
   INTERVAL,
+  isFloat,
   LIMITS,
   NUMERIC,
   REAL,

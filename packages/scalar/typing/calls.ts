@@ -1,4 +1,15 @@
-import { constant, DATE, DOUBLE, type Expr, INTEGER, isFloat, SlicebaseError, SqlState, TEXT, TIMESTAMP } from '../../core/index.ts';
+import {
+  constant,
+  DATE,
+  DOUBLE,
+  type Expr,
+  INTEGER,
+  isFloat,
+  SlicebaseError,
+  SqlState,
+  TEXT,
+  TIMESTAMP,
+} from '../../core/index.ts';
 import type { ParameterKind } from '../functions/overload.ts';
 import { overloadsOf } from '../functions/registry.ts';
 import { isUnconstrained } from '../functions/result-types.ts';

@@ -24,7 +24,15 @@ import { isExactNumber, isNumber, isWhole } from '../functions/overload.ts';
 import { isUnconstrained, magnitude, numericHolding } from '../functions/result-types.ts';
 import { FLOAT_SCALE } from '../functions/rounding.ts';
 import { folded } from './fold.ts';
-import { type ArrayOperand, describeType, exactLiteral, isTyped, type Operand, type Untyped, untyped } from './operand.ts';
+import {
+  type ArrayOperand,
+  describeType,
+  exactLiteral,
+  isTyped,
+  type Operand,
+  type Untyped,
+  untyped,
+} from './operand.ts';
 
 /** Where a cast stands. Each allows all that those before it do. */
 export type CastContext = 'implicit' | 'assignment' | 'explicit';
@@ -135,5 +143,8 @@ function cannotCast(operand: Operand, type: SqlType, context: CastContext): Slic
   const [from, to] = [describeType(operand), typeName(type)];
   if (context === 'explicit') return new SlicebaseError(SqlState.cannotCoerce, `cannot cast type ${from} to ${to}`);
   const advice = isTyped(operand) && canCast(operand.type, type, 'explicit') ? `; cast it with ::${to}` : '';
-  return new SlicebaseError(SqlState.datatypeMismatch, `expected type ${to}, but the expression is of type ${from}${advice}`);
+  return new SlicebaseError(
+    SqlState.datatypeMismatch,
+    `expected type ${to}, but the expression is of type ${from}${advice}`,
+  );
 }

@@ -35,7 +35,10 @@ export function commonType(types: readonly SqlType[], what: string): SqlType {
   return types.reduce((a, b) => {
     const type = join(a, b);
     if (type) return type;
-    throw new SlicebaseError(SqlState.datatypeMismatch, `${what} types ${typeName(a)} and ${typeName(b)} cannot be matched`);
+    throw new SlicebaseError(
+      SqlState.datatypeMismatch,
+      `${what} types ${typeName(a)} and ${typeName(b)} cannot be matched`,
+    );
   });
 }
 
@@ -52,8 +55,13 @@ function typeAll(operands: readonly Operand[], common: (types: SqlType[]) => Sql
 export function unify(operands: readonly Operand[], what: string): Expr[] {
   const exprs = typeAll(operands, (types) => commonType(types, what));
   // NULL fits any numeric, and so should not widen the others or change how they print.
-  const telling = exprs.filter((expr, index) => isTyped(operands[index]) || expr.kind !== 'constant' || expr.value !== null);
-  const type = commonType((telling.length > 0 ? telling : exprs).map((expr) => expr.type), what);
+  const telling = exprs.filter(
+    (expr, index) => isTyped(operands[index]) || expr.kind !== 'constant' || expr.value !== null,
+  );
+  const type = commonType(
+    (telling.length > 0 ? telling : exprs).map((expr) => expr.type),
+    what,
+  );
   return exprs.map((expr) => converted(expr, type));
 }
 

@@ -55,7 +55,13 @@ export function compare(op: Comparison, first: Operand, second: Operand): Expr {
     const [least, greatest] = exactRange(inner.operand.type);
     if (bound >= least && bound <= greatest && (isWhole || (op !== '=' && op !== '<>'))) {
       const narrowed = isWhole ? op : op === '<' || op === '<=' ? '<=' : '>';
-      return { kind: 'compare', type: BOOLEAN, op: narrowed, left: inner.operand, right: constant(inner.operand.type, bound) };
+      return {
+        kind: 'compare',
+        type: BOOLEAN,
+        op: narrowed,
+        left: inner.operand,
+        right: constant(inner.operand.type, bound),
+      };
     }
   }
   return folded({ kind: 'compare', type: BOOLEAN, op, left, right });
@@ -81,7 +87,10 @@ export function inList(operand: Operand, items: readonly Operand[]): Expr {
   const areNumbers = constants.every((item) => !isTyped(item) || isNumber(item.type));
   const [left, ...members] = isReal && areNumbers ? unify(all, 'IN') : alike(all);
   const values = members.map((member) => (member as Expr & { value: Value }).value);
-  const type = commonType([left, ...members].map((expr) => expr.type), 'IN');
+  const type = commonType(
+    [left, ...members].map((expr) => expr.type),
+    'IN',
+  );
   const others = items.filter((item) => !isConstant(item)).map((item) => compare('=', operand, item));
   return or([folded({ kind: 'in', type: BOOLEAN, operand: left, set: columnOf(type, values) }), ...others]);
 }

@@ -1,12 +1,4 @@
-import {
-  constant,
-  type Expr,
-  mapOperands,
-  operandsOf,
-  SlicebaseError,
-  SqlState,
-  valueAt,
-} from '../../core/index.ts';
+import { constant, type Expr, mapOperands, operandsOf, SlicebaseError, SqlState, valueAt } from '../../core/index.ts';
 import { evaluate } from '../evaluate/evaluate.ts';
 import { inputOf } from '../evaluate/input.ts';
 

@@ -53,6 +53,10 @@ export function matchScore(tags: Operand, termList: Operand, weightList: Operand
   });
   const size = [...totals.values()].reduce((total, weight) => total + absolute(weight), 0n);
   const type = exactResult([INTEGER, ...weights.map((weight) => weight.type)], size, scale);
-  const operands = [held, constant(TEXT_ARRAY, [...totals.keys()]), ...[...totals.values()].map((weight) => constant(type, weight))];
+  const operands = [
+    held,
+    constant(TEXT_ARRAY, [...totals.keys()]),
+    ...[...totals.values()].map((weight) => constant(type, weight)),
+  ];
   return folded({ kind: 'call', type, name: 'match_score', operands });
 }

@@ -45,7 +45,8 @@ function cost(operand: Operand, parameter: ParameterKind): number {
 
 function coerce(operand: Operand, parameter: ParameterKind, others: readonly Operand[]): Expr {
   if (parameter === 'any') return typed(operand);
-  if (isTyped(operand)) return accepts(parameter, operand.type) ? operand : castTo(operand, TARGETS[parameter], 'implicit');
+  if (isTyped(operand))
+    return accepts(parameter, operand.type) ? operand : castTo(operand, TARGETS[parameter], 'implicit');
   const sibling = others.filter(isTyped).find((other) => parameter === 'vector' && accepts(parameter, other.type));
   return typedLike(operand, sibling?.type ?? TARGETS[parameter]);
 }
