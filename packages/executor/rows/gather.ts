@@ -1,0 +1,12 @@
+import { type Batch, CHUNK_ROWS, takeBatch, trimColumn } from '../../core/index.ts';
+
+export function trimBatch({ rowCount, columns }: Batch): Batch {
+  return { rowCount, columns: columns.map(trimColumn) };
+}
+
+/** The given rows, a chunk at a time, each chunk with only its own text. */
+export function* gatherChunks(batch: Batch, rows: Uint32Array): Generator<Batch> {
+  for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
+    yield trimBatch(takeBatch(batch, rows.subarray(start, start + CHUNK_ROWS)));
+  }
+}
