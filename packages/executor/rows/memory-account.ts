@@ -22,7 +22,7 @@ export class MemoryAccount {
       throw new SlicebaseError(
         SqlState.outOfMemory,
         `${this.purpose} needs more than this query's memory budget of ${budget}; ` +
-          'filter to fewer rows or groups, or raise the budget with SET query_memory',
+          'filter to fewer rows or groups, or raise the budget with SET work_mem',
       );
     }
     usedByQuery.set(this.context, usedBytes);

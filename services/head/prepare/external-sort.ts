@@ -22,7 +22,7 @@ import {
   type Value,
   valueAt,
 } from '../../../packages/core/index.ts';
-import { sortedRows } from '../../../packages/executor/index.ts';
+import { sortedRows } from '../../../packages/scalar/index.ts';
 
 /** A run is sorted in one go on the head's thread, so it is kept short enough not to hold up other work. */
 const RUN_ROWS = 2 ** 18;
