@@ -5,3 +5,4 @@
  */
 export { Bitmap } from './bitmap.ts';
 export { looksLikeRoaring } from './roaring.ts';
+export { parseRangeQuery, planRangeQuery } from './range-query.ts';

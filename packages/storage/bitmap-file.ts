@@ -2,7 +2,7 @@
 import { Bitmap } from '../bitmap/index.ts';
 import { asError, type FileId } from '../core/index.ts';
 import type { Lease } from './buffer-pool.ts';
-import { checkCovered, checkFormat, type FileFormat, HEADER_BYTES, writeHeader } from './file-header.ts';
+import { type FileFormat, sealFile, unsealFile } from './file-header.ts';
 import { damaged, type StoredFiles, withSource } from './file-source.ts';
 
 const FORMAT: FileFormat = { name: 'bit-vector file', magic: 'SBBV', version: 1 };
@@ -11,18 +11,12 @@ const FORMAT: FileFormat = { name: 'bit-vector file', magic: 'SBBV', version: 1 
 const CHUNK_OBJECT_BYTES = 160;
 
 export function encodeBitmapFile(bitmap: Bitmap): Uint8Array {
-  const roaring = bitmap.toRoaring();
-  const bytes = new Uint8Array(HEADER_BYTES + roaring.length);
-  bytes.set(roaring, HEADER_BYTES);
-  writeHeader(bytes, FORMAT);
-  return bytes;
+  return sealFile(bitmap.toRoaring(), FORMAT);
 }
 
 /** The portable Roaring inside the file, once its checksum has been verified. */
 export function roaringOfFile(bytes: Uint8Array, file: FileId): Uint8Array {
-  checkFormat(bytes, FORMAT, file);
-  checkCovered(bytes, file);
-  return bytes.subarray(HEADER_BYTES);
+  return unsealFile(bytes, FORMAT, file);
 }
 
 export function decodeBitmapFile(bytes: Uint8Array, file: FileId): Bitmap {

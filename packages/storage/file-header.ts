@@ -49,3 +49,18 @@ export function checkCovered(covered: Uint8Array, file: FileId): void {
     throw damaged(file, 'its checksum does not match');
   }
 }
+
+/** A file whose header covers all of it. */
+export function sealFile(body: Uint8Array, format: FileFormat): Uint8Array {
+  const bytes = new Uint8Array(HEADER_BYTES + body.length);
+  bytes.set(body, HEADER_BYTES);
+  writeHeader(bytes, format);
+  return bytes;
+}
+
+/** The verified body of such a file. */
+export function unsealFile(bytes: Uint8Array, format: FileFormat, file: FileId): Uint8Array {
+  checkFormat(bytes, format, file);
+  checkCovered(bytes, file);
+  return bytes.subarray(HEADER_BYTES);
+}

@@ -1,0 +1,15 @@
+import { MiB, newId } from '../../../packages/core/index.ts';
+import type { Invocation } from '../command.ts';
+import { type DatabaseFlags, withDatabase } from '../database-flags.ts';
+import { listBackup, readBackup, writeBackup } from './backup-folder.ts';
+
+export async function runBackup({ args: [folder], flags, signal }: Invocation<DatabaseFlags>): Promise<void> {
+  const { fileCount, sizeBytes } = await withDatabase(flags, (database) => writeBackup(folder, database.backup({ signal })));
+  console.error(`Backed up ${fileCount} files, ${(sizeBytes / MiB).toFixed(1)} MiB, to ${folder}.`);
+}
+
+export async function runRestore({ args: [folder], flags, signal }: Invocation<DatabaseFlags>): Promise<void> {
+  const names = await listBackup(folder);
+  await withDatabase(flags, (database) => database.restore(readBackup(folder, names), { signal, requestId: newId() }));
+  console.error(`Restored ${names.length} files from ${folder}.`);
+}
