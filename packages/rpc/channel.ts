@@ -15,7 +15,7 @@ import { formatAddress, parseAddress } from './address.ts';
 import { ROLE_HEADER } from './guard.ts';
 import type { Credentials } from './security.ts';
 import { loadService, type RpcOptions, type ServiceName, type Stub } from './service.ts';
-import { abortError, fromStatus } from './status.ts';
+import { abortError, fromStatus, NotConnected } from './status.ts';
 import { CLIENT_OPTIONS, CONNECT_TIMEOUT_MS } from './tuning.ts';
 import { writeAll } from './write-all.ts';
 
@@ -119,7 +119,7 @@ export class RpcChannel {
   #headers({ signal, role, timeoutMs }: RpcOptions): [Metadata, { deadline?: number }] {
     if (signal?.aborted) throw abortError(signal);
     if (this.#state() === connectivityState.SHUTDOWN) {
-      throw new SlicebaseError(SqlState.connectionFailure, `the connection to ${this.address} has been closed`);
+      throw new NotConnected(this.address, 'this side has closed the connection');
     }
     const metadata = new Metadata();
     if (this.#token !== undefined) metadata.set('authorization', `Bearer ${this.#token}`);
@@ -162,7 +162,7 @@ export class RpcChannel {
     const timer = setInterval(() => {
       if (this.#state() === connectivityState.READY) clearInterval(timer);
       else if (--ticksLeft === 0) {
-        fail(new SlicebaseError(SqlState.connectionFailure, `cannot reach ${this.address}: it did not answer in time`));
+        fail(new NotConnected(this.address, 'it did not answer in time'));
       }
     }, CONNECT_TIMEOUT_MS / ticksLeft);
     return timer;

@@ -1,12 +1,10 @@
 import { type Metadata, ServerInterceptingCall, type ServerInterceptor } from '@grpc/grpc-js';
-import { type Role, SlicebaseError, SqlState } from '../core/index.ts';
+import { ROLES, type Role, SlicebaseError, SqlState } from '../core/index.ts';
 import { type Audience, authenticate, bearerToken, type Security } from './security.ts';
 import { toStatus } from './status.ts';
 
 /** A caller may ask for a lower role than its token's. The guard replaces it with the role that it grants. */
 export const ROLE_HEADER = 'slicebase-role';
-
-const ROLES: readonly Role[] = ['read', 'write', 'admin'];
 
 export function audienceOf(service: string): Audience {
   if (service.startsWith('slicebase.internal.')) return 'peers';

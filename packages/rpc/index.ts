@@ -3,10 +3,13 @@
  * their SQLSTATE across the wire, and the rules on who may call. Loading it loads grpc-js, which embedded queries must
  * not pay for: code on their path imports only types from here.
  */
-export { formatAddress, isLoopback, listenError, parseAddress } from './address.ts';
+export { formatAddress, isLoopback, parseAddress } from './address.ts';
+export { databaseService } from './api/database-service.ts';
+export { RemoteDatabase, type RemoteOptions } from './api/remote-database.ts';
 export { RpcChannel } from './channel.ts';
 export type { internal } from './generated/index.ts';
 export { type Implementation, implement } from './implement.ts';
+export { listenOn } from './listen.ts';
 export { GrpcTransport } from './node/grpc-transport.ts';
 export { nodeService } from './node/node-service.ts';
 export {

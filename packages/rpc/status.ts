@@ -27,6 +27,13 @@ const STATUS_CODES = new Map<string, status>([
   ['XX', status.INTERNAL],
 ]);
 
+/** A call that failed for want of a connection, and so certainly did nothing. */
+export class NotConnected extends SlicebaseError {
+  constructor(address: string, reason: string) {
+    super(SqlState.connectionFailure, `cannot reach ${address}: ${reason}`);
+  }
+}
+
 /** The gRPC status for anything thrown, with the SQLSTATE and details in its trailers. */
 export function toStatus(thrown: unknown): StatusObject {
   const error = asError(thrown);
@@ -64,15 +71,19 @@ export function fromStatus({ code, details, metadata }: StatusObject, address: s
     const message = `${address} does not offer this call; check the address and the server's version: ${details}`;
     return new SlicebaseError(SqlState.featureNotSupported, message);
   }
-  const reason = code === status.DEADLINE_EXCEEDED ? 'it did not answer in time' : plainReason(details);
-  return new SlicebaseError(SqlState.connectionFailure, `cannot reach ${address}: ${reason}`);
+  if (/^(No connection established|Name resolution failed)/.test(details)) {
+    return new NotConnected(address, connectFailure(details));
+  }
+  const reason = code === status.DEADLINE_EXCEEDED ? 'it did not answer in time' : details;
+  return new SlicebaseError(SqlState.connectionFailure, `lost contact with ${address}: ${reason}`);
 }
 
-function plainReason(details: string): string {
+function connectFailure(details: string): string {
   if (details.includes('ECONNREFUSED')) return 'nothing is listening there';
-  return details
-    .replace(/^No connection established\. Last error: (Error: )?/, '')
-    .replace(/\.? Resolution note:.*/s, '');
+  if (details.includes('wrong version number')) return 'it does not speak TLS';
+  const reason = details.replace(/^No connection established\. Last error: (Error: )?|\.? Resolution note:.*/gs, '');
+  const hungUp = /^(null|Failed to connect|Protocol error|read ECONNRESET|write EPIPE)/.test(reason);
+  return hungUp ? 'it hung up; check that this is its gRPC port, and whether it needs TLS' : reason;
 }
 
 /** Why an aborted call ended: the signal's own error if it has a SQLSTATE. */
