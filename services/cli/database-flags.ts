@@ -1,5 +1,7 @@
 import type { Database } from '../../packages/core/index.ts';
 import type { Credentials } from '../../packages/rpc/index.ts';
+import type { Telemetry } from '../../packages/telemetry/index.ts';
+import type { HeadLimits } from '../head/index.ts';
 import type { Flag } from './command.ts';
 import { readFlagFile } from './flag-file.ts';
 import { address, byteSize, commaList, wholeNumber } from './flag-values.ts';
@@ -48,14 +50,19 @@ function credentialsOf({ token, tokenFile, tls, tlsCa }: DatabaseFlags): Credent
   };
 }
 
-async function reach(flags: DatabaseFlags): Promise<Database> {
-  if (flags.server !== undefined) {
-    const { RemoteDatabase } = await import('../../packages/rpc/index.ts');
-    return new RemoteDatabase(flags.server, credentialsOf(flags));
-  }
+export async function openFolder(
+  { data, threads, memory }: EmbeddedFlags,
+  options: { readonly telemetry?: Telemetry; readonly limits?: Partial<HeadLimits> } = {},
+): Promise<Database> {
   // biome-ignore lint/style/noRestrictedImports: that folder's index.ts is the package's public face, which hides Database.
   const { openDatabase } = await import('../embedded/open-database.ts');
-  return openDatabase(flags.data, { threads: flags.threads, memoryBytes: flags.memory });
+  return openDatabase(data, { threads, memoryBytes: memory, ...options });
+}
+
+async function reach(flags: DatabaseFlags): Promise<Database> {
+  if (flags.server === undefined) return openFolder(flags);
+  const { RemoteDatabase } = await import('../../packages/rpc/index.ts');
+  return new RemoteDatabase(flags.server, credentialsOf(flags));
 }
 
 /** Opens or connects as the flags say, and closes again however `use` ends. */

@@ -23,6 +23,11 @@ function report(thrown: unknown, signal: AbortSignal): number {
   return signal.aborted ? EXIT.interrupted : EXIT.failure;
 }
 
+/** SQL may open with a comment, which looks like a flag. */
+function notAFlag(arg: string): string {
+  return /^--[^=]*\s/.test(arg) ? ` ${arg}` : arg;
+}
+
 /** Runs one command line, and ends the process. */
 export async function main(args: readonly string[]): Promise<never> {
   // An empty variable is an unset one, as Compose and Kubernetes templates leave them.
@@ -33,7 +38,7 @@ export async function main(args: readonly string[]): Promise<never> {
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   const signal = interruptSignal();
   try {
-    await buildProgram(COMMANDS, signal).parseAsync(args, { from: 'user' });
+    await buildProgram(COMMANDS, signal).parseAsync(args.map(notAFlag), { from: 'user' });
   } catch (thrown) {
     process.exitCode = report(thrown, signal);
   }

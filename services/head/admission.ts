@@ -6,6 +6,7 @@ import {
   LIMITS,
   newId,
   type Role,
+  requireRole,
   Scope,
   Semaphore,
   type Settings,
@@ -42,16 +43,6 @@ interface Admitted {
   /** Returns the error to give the caller. */
   fail(thrown: unknown): SlicebaseError;
   end(): void;
-}
-
-const ROLES: readonly Role[] = ['read', 'write', 'admin'];
-
-export function requireRole({ role = 'admin' }: CallOptions, needs: Role): void {
-  if (ROLES.indexOf(role) >= ROLES.indexOf(needs)) return;
-  throw new SlicebaseError(
-    SqlState.insufficientPrivilege,
-    `this needs a token with the ${needs} role; yours has ${role}`,
-  );
 }
 
 /** Lets a bounded number of calls run and a bounded number wait, and gives each a deadline and a version to read. */
@@ -166,7 +157,7 @@ export class Admission {
     };
 
     try {
-      requireRole(options, call.needs);
+      requireRole(options.role, call.needs, 'this call');
       if (options.signal?.aborted) cancel();
       options.signal?.addEventListener('abort', cancel);
       this.refuseIfFull();

@@ -10,6 +10,7 @@ import {
   liveRowCount,
   type QueryEvent,
   type QueryRequest,
+  requireRole,
   type SqlType,
   type StatementDescription,
   type Table,
@@ -18,7 +19,7 @@ import {
 import type { JobQueue, Parcels } from '../../packages/jobs/index.ts';
 import { describeStatement, parseStatement } from '../../packages/sql/index.ts';
 import type { Telemetry } from '../../packages/telemetry/index.ts';
-import { Admission, type HeadLimits, MAX_TIMER_MS, requireRole } from './admission.ts';
+import { Admission, type HeadLimits, MAX_TIMER_MS } from './admission.ts';
 import type { Fleet } from './fleet.ts';
 import { Courier } from './prepare/courier.ts';
 import { TwoPhaseWriter } from './prepare/two-phase-writer.ts';
@@ -109,12 +110,12 @@ export class Head implements Database {
 
   /** Outside admission, as `drain` is: an operator needs both most when queries are being refused. */
   async status(options: CallOptions = {}): Promise<ClusterStatus> {
-    requireRole(options, 'read');
+    requireRole(options.role, 'read', 'status');
     return this.options.fleet.status();
   }
 
   async drain(node: string, options: CallOptions = {}): Promise<void> {
-    requireRole(options, 'admin');
+    requireRole(options.role, 'admin', 'drain');
     return this.options.fleet.drain(node, options.signal);
   }
 

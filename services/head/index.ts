@@ -6,3 +6,4 @@
 export type { HeadLimits } from './admission.ts';
 export type { Fleet } from './fleet.ts';
 export { Head, type HeadOptions } from './head.ts';
+export * from './ports/index.ts';

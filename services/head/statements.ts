@@ -4,11 +4,11 @@ import {
   type Field,
   type QueryEvent,
   type QueryRequest,
+  requireRole,
   SlicebaseError,
   SqlState,
 } from '../../packages/core/index.ts';
 import { bindStatement, isWrite, parseStatement } from '../../packages/sql/index.ts';
-import { requireRole } from './admission.ts';
 import { explainQuery, runQuery } from './query/index.ts';
 import type { QueryContext, Reader } from './store.ts';
 import type { Writes } from './write/index.ts';
@@ -25,7 +25,7 @@ export async function* runStatement(
   const parsed = await parseStatement(sql);
   const statement = bindStatement(parsed, { tables: context.state.tables, settings: context.settings, parameters });
   if (isWrite(statement)) {
-    requireRole(options, 'write');
+    requireRole(options.role, 'write', 'a statement that writes');
     return yield await writes.execute(statement, context, options.requestId);
   }
   const command = statement.kind.toUpperCase();

@@ -1,4 +1,7 @@
 import type { Command, CommandGroup } from '../command.ts';
+import { job } from './job.ts';
+import { serve } from './serve.ts';
+import { sql } from './sql.ts';
 
 /** In the order that help lists them. */
-export const COMMANDS: readonly (Command | CommandGroup)[] = [];
+export const COMMANDS: readonly (Command | CommandGroup)[] = [sql, serve, job];

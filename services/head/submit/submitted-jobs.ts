@@ -11,11 +11,12 @@ import {
   newId,
   type QueryEvent,
   type QueryRequest,
+  requireRole,
   Scope,
   SlicebaseError,
   SqlState,
 } from '../../../packages/core/index.ts';
-import { MAX_TIMER_MS, requireRole } from '../admission.ts';
+import { MAX_TIMER_MS } from '../admission.ts';
 import { readResult } from './job-results.ts';
 import { bindJob, ended, JobRunner, type JobServices } from './job-runner.ts';
 
@@ -87,7 +88,7 @@ export class SubmittedJobs {
   }
 
   async *result(id: string, options: CallOptions): AsyncGenerator<QueryEvent> {
-    requireRole(options, 'read');
+    requireRole(options.role, 'read', 'a job');
     // Waits outside admission, or waiters could take every place from the jobs that they wait for.
     await this.untilEnded(id, options.signal);
     yield* this.services.admission.stream({ ...READ, timeoutMs: MAX_TIMER_MS }, options, (context) => {
