@@ -3,6 +3,12 @@
  * against one catalog version, types its expressions and lowers each query to a `Relation`. Whatever the binder does not
  * understand, it refuses by name. Nothing here reads data.
  */
+export { SERVER_VERSION } from './bind/settings.ts';
+export { bindStatement, describeStatement, type Environment } from './bind/statement.ts';
 export * from './relation.ts';
+export * from './rewrite.ts';
 export * from './statement.ts';
+export { type Subquery, subqueryOf } from './subquery.ts';
+export { type ParsedStatement, parseStatement } from './syntax/parse.ts';
+export { quoteName } from './syntax/source.ts';
 export { type Script, type ScriptStatement, splitStatements } from './syntax/split.ts';

@@ -14,8 +14,8 @@ export type Relation = { readonly types: readonly SqlType[] } & (
   | /** The table's columns, and after them each row's `position`. */ { readonly kind: 'table'; readonly table: Table }
   /** Rows that are already at hand. */
   | { readonly kind: 'batch'; readonly batch: Batch }
-  /** `generate_series`, of expressions that read no column. */
-  | { readonly kind: 'series'; readonly start: Expr; readonly stop: Expr; readonly step: Expr }
+  /** Each row once for every value that the function gives it, with that value as one more column. */
+  | { readonly kind: 'expand'; readonly input: Relation; readonly call: Expansion }
   | { readonly kind: 'filter'; readonly input: Relation; readonly conditions: readonly Expr[] }
   | { readonly kind: 'project'; readonly input: Relation; readonly outputs: readonly Expr[] }
   /** The keys, then the aggregates. With no keys it has exactly one row. */
@@ -25,6 +25,8 @@ export type Relation = { readonly types: readonly SqlType[] } & (
       readonly keys: readonly Expr[];
       readonly aggregates: readonly AggregateCall[];
     }
+  /** The input's rows in their order, with one more column for each call. */
+  | { readonly kind: 'window'; readonly input: Relation; readonly calls: readonly WindowCall[] }
   /** Stable: tied rows keep the input's order. */
   | { readonly kind: 'sort'; readonly input: Relation; readonly order: readonly SortKey[] }
   /** The counts are bigints that read no column. NULL sets no bound. */
@@ -43,7 +45,32 @@ export type Relation = { readonly types: readonly SqlType[] } & (
 
 export type RelationOf<Kind extends Relation['kind']> = Relation & { readonly kind: Kind };
 
-export type JoinKind = 'inner' | 'left' | 'full';
+export type JoinKind = 'inner' | 'left' | 'right' | 'full';
+
+/** A set-returning function. A series has all three of start, stop and step. */
+export interface Expansion {
+  readonly name: 'generate_series' | 'unnest';
+  readonly type: SqlType;
+  readonly operands: readonly Expr[];
+}
+
+export interface WindowCall {
+  readonly name: string;
+  readonly type: SqlType;
+  readonly operands: readonly Expr[];
+  /** Set, in place of operands, when the function is an aggregate. */
+  readonly aggregate: AggregateCall | null;
+  readonly partition: readonly Expr[];
+  readonly order: readonly SortKey[];
+  readonly frame: Frame;
+}
+
+/** From `start` to `end` inclusive, counted from the current row or from its group of peers. Either may be infinite. */
+export interface Frame {
+  readonly unit: 'rows' | 'groups';
+  readonly start: number;
+  readonly end: number;
+}
 
 export function tableRelation(table: Table): Relation {
   return { kind: 'table', types: [...table.columns.map((column) => column.type), BIGINT], table };
@@ -70,6 +97,15 @@ export function aggregate(input: Relation, keys: readonly Expr[], aggregates: re
 
 export function sort(input: Relation, order: readonly SortKey[]): Relation {
   return order.length === 0 ? input : { kind: 'sort', types: input.types, input, order };
+}
+
+export function expand(input: Relation, call: Expansion): Relation {
+  return { kind: 'expand', types: [...input.types, call.type], input, call };
+}
+
+export function window(input: Relation, calls: readonly WindowCall[]): Relation {
+  if (calls.length === 0) return input;
+  return { kind: 'window', types: [...input.types, ...calls.map((call) => call.type)], input, calls };
 }
 
 export function join(kind: JoinKind, left: Relation, right: Relation, conditions: readonly Expr[]): Relation {

@@ -1,0 +1,57 @@
+import type { Node, SQLValueFunction } from 'libpg-query';
+import { constant, DATE, type Expr, MICROS_PER_DAY, TEXT, TIMESTAMP, typeName } from '../../core/index.ts';
+import { type Operand, typed } from '../../scalar/index.ts';
+import { builtinName } from '../syntax/nodes.ts';
+import type { Context } from './context.ts';
+import { SERVER_VERSION, showSetting } from './settings.ts';
+import { DATABASE_NAME, USER_SCHEMA } from './system-views.ts';
+
+const CLOCKS: ReadonlySet<string> = new Set([
+  'now',
+  'current_timestamp',
+  'localtimestamp',
+  'statement_timestamp',
+  'transaction_timestamp',
+]);
+
+/** Whether the node binds to a constant that another statement would not get. */
+export function readsClock(node: Node): boolean {
+  return 'SQLValueFunction' in node || ('FuncCall' in node && CLOCKS.has(builtinName(node.FuncCall.funcname)));
+}
+
+/** The functions whose value the statement fixes, rather than the row. Undefined for any other. */
+export function sessionFunction(context: Context, name: string, operands: readonly Operand[]): Expr | undefined {
+  if (CLOCKS.has(name) && operands.length === 0) return constant(TIMESTAMP, context.now);
+  switch (`${name}/${operands.length}`) {
+    case 'current_date/0':
+      return constant(DATE, context.now / MICROS_PER_DAY);
+    case 'version/0':
+      return constant(TEXT, `PostgreSQL ${SERVER_VERSION} (Slicebase)`);
+    case 'current_database/0':
+    case 'current_catalog/0':
+    case 'current_user/0':
+    case 'current_role/0':
+    case 'session_user/0':
+    case 'user/0':
+      return constant(TEXT, DATABASE_NAME);
+    case 'current_schema/0':
+      return constant(TEXT, USER_SCHEMA);
+    case 'pg_typeof/1':
+      return constant(TEXT, typeName(typed(operands[0]).type).replace(/\(.*/, ''));
+    case 'current_setting/1': {
+      const setting = typed(operands[0]);
+      if (setting.kind !== 'constant') throw context.source.unsupported('current_setting of a name that varies');
+      return constant(TEXT, setting.value === null ? null : showSetting(context.settings, String(setting.value)));
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** The ones that are written without parentheses. */
+export function valueFunction(context: Context, { op = 'SVFOP_USER', location }: SQLValueFunction): Expr {
+  const name = op.slice('SVFOP_'.length);
+  const value = sessionFunction(context, name.toLowerCase(), []);
+  if (!value) throw context.source.unsupported(name.replace(/_N$/, ' with a precision'), location);
+  return value;
+}

@@ -1,0 +1,119 @@
+import {
+  BIGINT,
+  batchOf,
+  formatValue,
+  INTEGER,
+  liveRowCount,
+  type SqlType,
+  type Table,
+  type TableColumn,
+  TEXT,
+  typeName,
+  type Value,
+} from '../../core/index.ts';
+import { batchRelation } from '../relation.ts';
+import type { Name } from '../syntax/source.ts';
+import type { Query } from './context.ts';
+
+export const DATABASE_NAME = 'slicebase';
+export const USER_SCHEMA = 'public';
+
+type ViewColumn<Row> = readonly [name: string, type: SqlType, read: (row: Row) => string | number | null];
+
+interface ColumnRow {
+  readonly table: Table;
+  readonly column: TableColumn;
+  readonly index: number;
+}
+
+function view<Row>(rows: readonly Row[], columns: readonly ViewColumn<Row>[]): Query {
+  const cell = (value: string | number | null): Value => (typeof value === 'number' ? BigInt(value) : value);
+  const batch = batchOf(
+    columns.map(([, type]) => type),
+    rows.map((row) => columns.map(([, , read]) => cell(read(row)))),
+  );
+  return { relation: batchRelation(batch), names: columns.map(([name]) => name) };
+}
+
+const total = <Item>(items: readonly Item[], read: (item: Item) => number): number =>
+  items.reduce((sum, item) => sum + read(item), 0);
+
+const columnNames = (table: Table, indexes: readonly number[]): string | null =>
+  indexes.map((index) => table.columns[index].name).join(', ') || null;
+
+const summariesOf = ({ table, index }: ColumnRow) => table.segments.flatMap(({ summaries }) => summaries[index] ?? []);
+
+const TABLE_NAME: ViewColumn<{ readonly table: Table }> = ['table_name', TEXT, ({ table }) => table.name];
+const COLUMN_NAME: ViewColumn<ColumnRow> = ['column_name', TEXT, ({ column }) => column.name];
+
+const QUALIFIED_NAME: readonly ViewColumn<{ readonly table: Table }>[] = [
+  ['table_catalog', TEXT, () => DATABASE_NAME],
+  ['table_schema', TEXT, () => USER_SCHEMA],
+  TABLE_NAME,
+];
+
+/** The standard's names, where they are not SQL's usual ones. */
+const DATA_TYPES: Partial<Record<SqlType['kind'], string>> = {
+  numeric: 'numeric',
+  timestamp: 'timestamp without time zone',
+  'text[]': 'ARRAY',
+  vector: 'USER-DEFINED',
+};
+
+function declaredDigits({ type }: TableColumn): { precision: number; scale: number } | undefined {
+  return type.kind === 'numeric' && !type.unconstrained ? type : undefined;
+}
+
+const STANDARD_COLUMNS: readonly ViewColumn<ColumnRow>[] = [
+  ...QUALIFIED_NAME,
+  COLUMN_NAME,
+  ['ordinal_position', INTEGER, ({ index }) => index + 1],
+  ['column_default', TEXT, ({ column: c }) => (c.defaultValue === null ? null : formatValue(c.type, c.defaultValue))],
+  ['is_nullable', TEXT, ({ column }) => (column.notNull ? 'NO' : 'YES')],
+  ['data_type', TEXT, ({ column }) => DATA_TYPES[column.type.kind] ?? typeName(column.type)],
+  ['character_maximum_length', INTEGER, () => null],
+  ['numeric_precision', INTEGER, ({ column }) => declaredDigits(column)?.precision ?? null],
+  ['numeric_scale', INTEGER, ({ column }) => declaredDigits(column)?.scale ?? null],
+];
+
+const TABLE_STORAGE: readonly ViewColumn<{ readonly table: Table }>[] = [
+  TABLE_NAME,
+  ['row_count', BIGINT, ({ table }) => total(table.segments, liveRowCount)],
+  ['deleted_rows', BIGINT, ({ table }) => total(table.segments, ({ deletes }) => deletes?.rowCount ?? 0)],
+  ['segments', INTEGER, ({ table }) => table.segments.length],
+  ['bytes', BIGINT, ({ table }) => total(table.segments, ({ summaries }) => total(summaries, (s) => s.sizeBytes))],
+  ['primary_key', TEXT, ({ table }) => columnNames(table, table.primaryKey)],
+  ['sort_by', TEXT, ({ table }) => columnNames(table, table.layout.sortBy)],
+  ['partition_by', TEXT, ({ table }) => columnNames(table, table.layout.partitionBy)],
+  ['segment_rows', INTEGER, ({ table }) => table.layout.segmentRows],
+  ['columns_per_group', INTEGER, ({ table }) => table.layout.columnsPerGroup],
+];
+
+const COLUMN_STORAGE: readonly ViewColumn<ColumnRow>[] = [
+  TABLE_NAME,
+  COLUMN_NAME,
+  ['type', TEXT, ({ column }) => typeName(column.type)],
+  ['encodings', TEXT, (row) => [...new Set(summariesOf(row).map((s) => s.encoding))].sort().join(', ') || null],
+  ['max_slices', INTEGER, (row) => summariesOf(row).reduce((most, s) => Math.max(most, s.sliceCount), 0)],
+  ['bytes', BIGINT, (row) => total(summariesOf(row), (summary) => summary.sizeBytes)],
+];
+
+/** The rows of a view of the catalog, if the name is one's. */
+export function systemView(tables: readonly Table[], schema: string | undefined, name: Name): Query | undefined {
+  if (schema === undefined) return undefined;
+  const perTable = tables.toSorted((a, b) => (a.name < b.name ? -1 : 1)).map((table) => ({ table }));
+  const perColumn = (): ColumnRow[] =>
+    perTable.flatMap(({ table }) => table.columns.map((column, index) => ({ table, column, index })));
+  switch (`${schema}.${name.quoted ? name.text : name.text.toLowerCase()}`) {
+    case 'information_schema.tables':
+      return view(perTable, [...QUALIFIED_NAME, ['table_type', TEXT, () => 'BASE TABLE']]);
+    case 'information_schema.columns':
+      return view(perColumn(), STANDARD_COLUMNS);
+    case 'system.tables':
+      return view(perTable, TABLE_STORAGE);
+    case 'system.columns':
+      return view(perColumn(), COLUMN_STORAGE);
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,39 @@
+import type { TypeName } from 'libpg-query';
+import { constant, type Expr, INTERVAL, parseValue, type SqlType, typeNamed } from '../../core/index.ts';
+import type { Operand } from '../../scalar/index.ts';
+import { allowOnly, builtinName, literalText } from '../syntax/nodes.ts';
+import type { Source } from '../syntax/source.ts';
+
+/** By the parser's mask for the field. */
+const INTERVAL_UNITS: ReadonlyMap<number, string> = new Map([
+  [2, 'months'],
+  [4, 'years'],
+  [8, 'days'],
+  [1024, 'hours'],
+  [2048, 'minutes'],
+  [4096, 'seconds'],
+]);
+
+function modifiersOf({ typmods = [] }: TypeName): number[] {
+  return typmods.map((modifier) => Number(literalText(modifier)));
+}
+
+export function bindType(source: Source, node: TypeName): SqlType {
+  allowOnly(source, node, ['names', 'typmods', 'typemod', 'arrayBounds']);
+  if ((node.arrayBounds?.length ?? 0) > 1) throw source.unsupported('an array of arrays', node.location);
+  try {
+    return typeNamed(builtinName(node.names), modifiersOf(node), node.arrayBounds !== undefined);
+  } catch (thrown) {
+    throw source.locate(thrown, node.location);
+  }
+}
+
+/** The value of `INTERVAL '3' DAY`, if the cast has that form. */
+export function intervalInUnits(source: Source, operand: Operand, node: TypeName): Expr | undefined {
+  if (!node.typmods || builtinName(node.names) !== 'interval') return undefined;
+  const unit = node.typmods.length === 1 ? INTERVAL_UNITS.get(modifiersOf(node)[0]) : undefined;
+  if (!unit || operand.kind !== 'untyped' || !/^\s*[+-]?\d+\s*$/.test(operand.text ?? '')) {
+    throw source.unsupported('an interval qualifier other than one unit after a whole number', node.location);
+  }
+  return constant(INTERVAL, parseValue(INTERVAL, `${operand.text} ${unit}`));
+}
