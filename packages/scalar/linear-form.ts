@@ -1,4 +1,4 @@
-import { type Expr, isExact, isInteger, LIMITS, type SqlType, scaleOf } from '../core/index.ts';
+import { type Expr, isExact, isInteger, LIMITS, MICROS_PER_DAY, pow10, type SqlType, scaleOf } from '../core/index.ts';
 
 export interface LinearTerm {
   readonly weight: bigint;
@@ -68,18 +68,17 @@ function asMultiple(expr: Expr): LinearTerm | null {
   return right === null ? null : { weight: right, atom: expr.left };
 }
 
-const MICROSECONDS_PER_DAY = 86_400_000_000n;
 const INTEGER_DIGITS: Partial<Record<SqlType['kind'], number>> = { boolean: 1, smallint: 5, integer: 10, bigint: 19 };
 
 /** What a cast multiplies by, or null when it may round or refuse a value of fewer than 38 digits. */
 function castFactor(from: SqlType, to: SqlType): bigint | null {
   if (!isExact(from) || !isExact(to)) return null;
-  if (from.kind === 'date' && to.kind === 'timestamp') return MICROSECONDS_PER_DAY;
+  if (from.kind === 'date' && to.kind === 'timestamp') return MICROS_PER_DAY;
   if (from.kind === to.kind && from.kind !== 'numeric') return 1n;
   const digits = from.kind === 'numeric' ? from.precision - from.scale : INTEGER_DIGITS[from.kind];
   if (digits === undefined) return null;
   if (isInteger(to)) return from.kind !== 'numeric' && digits <= (INTEGER_DIGITS[to.kind] ?? 0) ? 1n : null;
   if (to.kind !== 'numeric' || to.scale < scaleOf(from)) return null;
   const fits = to.precision - to.scale >= digits || to.precision === LIMITS.numericDigits;
-  return fits ? 10n ** BigInt(to.scale - scaleOf(from)) : null;
+  return fits ? pow10(to.scale - scaleOf(from)) : null;
 }

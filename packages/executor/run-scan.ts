@@ -1,0 +1,85 @@
+import { type Batch, type Operation, type Scan, type Settings, type TaskContext, trimColumn } from '../core/index.ts';
+import { scratch } from '../kernels/index.ts';
+import { evaluate } from '../scalar/index.ts';
+import { openSegment } from '../storage/index.ts';
+import { TopRows } from './rows/index.ts';
+import type { ScanResources } from './scan-resources.ts';
+import { aggregatesOnSlices, filterPath, type Mask, type Path, ScanAggregator, SegmentScan } from './slices/index.ts';
+
+/** Takes each segment's passing rows, in storage order. It keeps nothing of a segment once `add` returns. */
+interface Collector {
+  readonly isFull?: boolean;
+  add(segment: SegmentScan, mask: Mask): void;
+  finish(): Batch[];
+}
+
+/** Answers a scan with partials, which the head merges. One segment is open at a time. */
+export function runScan(scan: Scan, resources: ScanResources, context: TaskContext): Batch[] {
+  const collector = collectorFor(scan.operation, context);
+  for (const read of scan.segments) {
+    if (collector.isFull) break;
+    context.checkpoint();
+    if (!read.window?.[0]) context.counters.segmentsRead++;
+    const reader = openSegment(read, resources, context.counters);
+    try {
+      scratch.scope(() => {
+        const segment = new SegmentScan(scan, read, reader, resources.ranges, context);
+        collector.add(segment, segment.select());
+      });
+    } finally {
+      reader.close();
+    }
+  }
+  return collector.finish();
+}
+
+function collectorFor(operation: Operation, context: TaskContext): Collector {
+  switch (operation.kind) {
+    case 'rows':
+      return rowCollector(operation);
+    case 'aggregate':
+      return new ScanAggregator(operation, context);
+    case 'rank': {
+      const top = new TopRows(operation, context);
+      return {
+        add(segment, mask) {
+          for (const input of segment.inputs(mask)) top.addInput(input);
+        },
+        finish: () => top.finish(),
+      };
+    }
+  }
+}
+
+function rowCollector({ outputs, limit }: Operation & { kind: 'rows' }): Collector {
+  const batches: Batch[] = [];
+  let wanted = limit ?? Number.POSITIVE_INFINITY;
+  return {
+    get isFull() {
+      return wanted === 0;
+    },
+    add(segment, mask) {
+      for (const input of segment.inputs(mask, wanted)) {
+        batches.push({ rowCount: input.rowCount, columns: outputs.map((expr) => trimColumn(evaluate(expr, input))) });
+        wanted -= input.rowCount;
+      }
+    },
+    finish: () => batches,
+  };
+}
+
+export interface ScanPaths {
+  /** One for each condition. */
+  readonly conditions: readonly Path[];
+  readonly operation: Path;
+}
+
+/** The paths that a scan sets out on. Under `path = auto`, a segment still turns to rows where they cost less. */
+export function describeScan(scan: Pick<Scan, 'conditions' | 'operation'>, settings: Settings): ScanPaths {
+  const { conditions, operation } = scan;
+  const onSlices = operation.kind === 'aggregate' && aggregatesOnSlices(operation, settings);
+  return {
+    conditions: conditions.map((condition) => filterPath(condition, settings)),
+    operation: onSlices ? 'slices' : 'rows',
+  };
+}

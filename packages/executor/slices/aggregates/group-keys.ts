@@ -1,0 +1,130 @@
+import type { GroupKey, Mask } from '../../../bsi/index.ts';
+import {
+  type Column,
+  concatColumns,
+  type Expr,
+  type ExprOf,
+  isExact,
+  LIMITS,
+  repeatColumn,
+  takeColumn,
+} from '../../../core/index.ts';
+import { scratch, u32At } from '../../../kernels/index.ts';
+import { evaluate, GroupTable, linearForm } from '../../../scalar/index.ts';
+import { COST } from '../costs.ts';
+import {
+  columnDomain,
+  computedDomain,
+  type Domain,
+  fitsDoubles,
+  onlyColumn,
+  overDomain,
+  valuesOfDigits,
+} from '../domain.ts';
+import type { SegmentScan } from '../segment-scan.ts';
+import { isSliceable } from '../sliceable.ts';
+import { slicesOf } from '../slicer.ts';
+
+/** A GROUP BY key as a small number for each row. Labels are attached last, to the groups that have rows. */
+export interface CodedKey extends GroupKey {
+  labels(digits: Uint32Array): Column;
+}
+
+/** A table has a u32 for each of a column's codes. */
+const MAX_TABLE_CODES = 4 * LIMITS.segmentRows;
+
+/** Whether a key is of a kind that has codes. On a given segment they may still be too many. */
+export function isCodable(key: Expr): boolean {
+  const type = onlyColumn(key)?.type;
+  return (type !== undefined && type.kind !== 'text[]' && type.kind !== 'vector') || isSliceable(key);
+}
+
+/** Null when the row path must, or had better, group the mask's `rowCount` rows. */
+export function codedKey(segment: SegmentScan, key: Expr, mask: Mask, rowCount: number): CodedKey | null {
+  const column = onlyColumn(key);
+  const domain = column && columnDomain(segment, column.index, column.type);
+  if (domain && key.kind === 'column') return plainKey(domain);
+  if (domain && domain.size <= MAX_TABLE_CODES) {
+    const coded =
+      (key.kind === 'lookup' ? lookupKey(segment, key, domain, rowCount) : null) ??
+      (segment.prefersSlices(domain.size * COST.row, rowCount) ? evaluatedKey(key, domain) : null);
+    if (coded) return coded;
+  }
+  const slices = slicesOf(segment, key, mask);
+  return slices && plainKey(computedDomain(slices, key.type));
+}
+
+function plainKey(domain: Domain): CodedKey {
+  const { present, size } = domain;
+  return { slices: domain.slices(), present, table: null, size, labels: (digits) => valuesOfDigits(domain, digits) };
+}
+
+interface Numbered {
+  /** For each row, its value's place in `labels`. */
+  readonly digits: Uint32Array;
+  readonly labels: Column;
+}
+
+function numbered(values: Column): Numbered {
+  const groups = new GroupTable([values.type]);
+  const digits = groups.assign([values], values.length);
+  return { digits, labels: groups.keys()[0] };
+}
+
+function translatedKey(domain: Domain, table: number, labels: Column): CodedKey {
+  const { present } = domain;
+  return {
+    slices: domain.slices(),
+    present,
+    table,
+    size: labels.length,
+    labels: (digits) => takeColumn(labels, digits),
+  };
+}
+
+/** A function of one column, such as `date_trunc('month', day)`, is evaluated once for each of its values. */
+function evaluatedKey(key: Expr, domain: Domain): CodedKey | null {
+  const found = overDomain(domain, (input) => numbered(evaluate(key, input)));
+  return found && translatedKey(domain, scratch.copyOf(found.digits), found.labels);
+}
+
+/** A dimension's attribute, numbered once for all of a scan's segments. Its labels start with NULL. */
+const attributes = new WeakMap<Column, Numbered>();
+
+function attributeOf(values: Column): Numbered {
+  let found = attributes.get(values);
+  if (found === undefined) {
+    const { digits, labels } = numbered(values);
+    found = { digits, labels: concatColumns([repeatColumn(values.type, null, 1), labels]) };
+    attributes.set(values, found);
+  }
+  return found;
+}
+
+/** A star join's attribute: a table from the foreign key's code straight to the attribute's number. */
+function lookupKey(segment: SegmentScan, lookup: ExprOf<'lookup'>, domain: Domain, rowCount: number): CodedKey | null {
+  const { operand, keys, values } = lookup;
+  if (!isExact(operand.type) || keys.form !== 'numbers' || keys.length === 0) return null;
+  const { constant, terms } = linearForm(operand);
+  const column = terms.length === 1 && terms[0].atom.kind === 'column' ? segment.stored(terms[0].atom.index) : null;
+  if (column?.encoding !== 'exact' || terms[0].weight <= 0n) return null;
+  const [base, step] = [constant + terms[0].weight * column.base, terms[0].weight * column.step];
+  const cost = domain.size * COST.tableEntry + keys.length * COST.tableKey;
+  if (!fitsDoubles(base, step, column.codes.maxCode) || !segment.prefersSlices(cost, rowCount)) return null;
+
+  const { digits, labels } = attributeOf(values);
+  const table = scratch.zeroed(4 * domain.size);
+  const byCode = u32At(table, domain.size).subarray(Number(domain.present !== null));
+  fillTable(byCode, keys.values, digits, Number(base), Number(step));
+  return translatedKey(domain, table, labels);
+}
+
+function fillTable(table: Uint32Array, keys: Float64Array, digits: Uint32Array, base: number, step: number): void {
+  const top = base + step * (table.length - 1);
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i];
+    if (key < base || key > top) continue;
+    const code = step === 1 ? (key - base) | 0 : ((key - base) / step) | 0;
+    if (base + step * code === key) table[code] = digits[i] + 1;
+  }
+}

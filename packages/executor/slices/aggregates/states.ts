@@ -1,0 +1,148 @@
+import {
+  copyMask,
+  countRows,
+  extremeCode,
+  keepRows,
+  MAX_DECODED_SLICES,
+  type Mask,
+  ONE,
+  type Totals,
+} from '../../../bsi/index.ts';
+import {
+  type AggregateCall,
+  BIGINT,
+  type Column,
+  columnOf,
+  type Expr,
+  isExact,
+  isFloat,
+  LIMITS,
+  numericType,
+  scaleOf,
+} from '../../../core/index.ts';
+import type { Address } from '../../../kernels/index.ts';
+import { circuitCost } from '../costs.ts';
+import { columnDomain, computedDomain } from '../domain.ts';
+import type { SegmentScan } from '../segment-scan.ts';
+import { isSliceable } from '../sliceable.ts';
+import { Slicer, slicesOf } from '../slicer.ts';
+import { polynomialOf } from './polynomial.ts';
+import { nullsWhereEmpty, type Reading, type TotalsPlan } from './totals-plan.ts';
+
+/** One column of an aggregate's partial state, once the totals are in. */
+export type State = (totals: Totals) => Column;
+
+/** The rows that a segment's aggregates are over. */
+export interface Selection {
+  readonly segment: SegmentScan;
+  readonly mask: Mask;
+  readonly rowCount: number;
+  readonly isGrouped: boolean;
+}
+
+export function hasSlicedStates({ name, operand, distinct }: AggregateCall): boolean {
+  if (operand === null) return true;
+  const isColumn = operand.kind === 'column';
+  switch (name) {
+    case 'count':
+      return !distinct && (isColumn || isSliceable(operand));
+    case 'sum':
+    case 'avg':
+      return !distinct && isSliceable(operand);
+    case 'min':
+    case 'max':
+      return isSliceable(operand) || (isColumn && (operand.type.kind === 'text' || isFloat(operand.type)));
+    default:
+      return false;
+  }
+}
+
+/** Asks `plan` for what the aggregate needs. Null when this segment must, or had better, take the row path. */
+export function planStates(call: AggregateCall, selection: Selection, plan: TotalsPlan): State[] | null {
+  const { name, operand, filter } = call;
+  let rows = selection;
+  if (filter !== null) {
+    const mask = copyMask(selection.mask);
+    selection.segment.narrow(mask, filter, true);
+    rows = { ...selection, mask };
+  }
+  const conditions = filter === null ? [] : [rows.mask.address];
+  if (operand === null) return [countState(plan.count(conditions))];
+  if (name === 'min' || name === 'max') {
+    const state = extremeState(operand, name, rows, filter !== null, plan);
+    return state && [state];
+  }
+  if (name === 'count' && operand.kind === 'column' && !isExact(operand.type)) {
+    const column = rows.segment.stored(operand.index);
+    return column && [countState(plan.count(withRows(conditions, column.notNull())))];
+  }
+  return sumStates(operand, name, rows, conditions, plan);
+}
+
+function withRows(conditions: readonly Address[], rows: Address | null): readonly Address[] {
+  return rows === null ? conditions : [...conditions, rows];
+}
+
+function countState(count: Reading): State {
+  return (totals) => {
+    const values = count(totals);
+    return { form: 'numbers', type: BIGINT, length: values.length, nulls: null, values };
+  };
+}
+
+function sumStates(
+  operand: Expr,
+  name: string,
+  { segment, mask, rowCount }: Selection,
+  filters: readonly Address[],
+  plan: TotalsPlan,
+): State[] | null {
+  return Slicer.attempt(segment, mask, (slicer) => {
+    const { terms, present } = polynomialOf(slicer, operand);
+    const conditions = withRows(filters, present === ONE ? null : slicer.vector(present));
+    if (!segment.prefersSlices(circuitCost(slicer.circuit.gateCount, segment.read.rowCount), rowCount)) return null;
+    slicer.run();
+    const count = countState(plan.count(conditions));
+    if (name === 'count') return [count];
+    const sum = plan.total(terms, conditions, numericType(LIMITS.numericDigits, scaleOf(operand.type)));
+    return name === 'sum' ? [sum] : [sum, count];
+  });
+}
+
+/** Codes rise with values, so the extreme code gives the extreme value. */
+function extremeState(
+  operand: Expr,
+  which: 'min' | 'max',
+  { segment, mask, isGrouped }: Selection,
+  isFiltered: boolean,
+  plan: TotalsPlan,
+): State | null {
+  const exact = slicesOf(segment, operand, mask);
+  const stored = operand.kind === 'column' ? columnDomain(segment, operand.index, operand.type) : null;
+  const domain = exact ? computedDomain(exact, operand.type) : stored;
+  if (domain === null) return null;
+  const slices = domain.slices();
+  const isNarrow = slices.length <= MAX_DECODED_SLICES;
+  const rows = domain.present === null ? mask : copyMask(mask);
+  if (domain.present !== null) keepRows(rows, domain.present);
+
+  if (!isGrouped && (exact || isNarrow)) {
+    if (countRows(rows) === 0) return () => columnOf(operand.type, [null]);
+    const code = extremeCode(rows, slices, which);
+    return () =>
+      exact
+        ? columnOf(operand.type, [exact.offset + exact.step * code])
+        : domain.valuesOfCodes(Uint32Array.of(Number(code)));
+  }
+  if (!isNarrow) return null;
+  const present = isFiltered || domain.present !== null ? rows.address : null;
+  const count = plan.count(withRows([], present));
+  const maximum = plan.maximum({ slices, complemented: which === 'min', present });
+  return (totals) => {
+    const counts = count(totals);
+    const codeOf = (most: number, group: number): number =>
+      which === 'min' && counts[group] > 0 ? 2 ** slices.length - 1 - most : most;
+    const values = domain.valuesOfCodes(Uint32Array.from(maximum(totals), codeOf));
+    return { ...values, nulls: nullsWhereEmpty(counts) ?? values.nulls };
+  };
+}

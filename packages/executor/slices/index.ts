@@ -1,0 +1,13 @@
+/**
+ * The slice path: filters and aggregates computed on a segment's bit slices, without decoding its rows. Whatever the
+ * slices cannot do, or would do at a greater cost, is handed to the row path for the selected rows alone. Both give the
+ * same answers. See docs/execution.md.
+ */
+export type { Mask } from '../../bsi/index.ts';
+export { aggregatesOnSlices, ScanAggregator } from './aggregates/scan-aggregator.ts';
+export type { Path } from './filters/filter.ts';
+export { filterPath } from './filters/plan-filter.ts';
+export { RangeCache } from './range-cache.ts';
+export { SegmentScan } from './segment-scan.ts';
+export { isSliceable } from './sliceable.ts';
+export { type ExprSlices, Slicer, slicesOf } from './slicer.ts';
