@@ -4,5 +4,5 @@
  * bit-vectors and sparse slices at rest, and portable Roaring is its exchange format.
  */
 export { Bitmap } from './bitmap.ts';
-export { looksLikeRoaring } from './roaring.ts';
 export { parseRangeQuery, planRangeQuery } from './range-query.ts';
+export { looksLikeRoaring } from './roaring.ts';

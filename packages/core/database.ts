@@ -133,6 +133,9 @@ export interface ClusterStatus {
   readonly moves: readonly { readonly from: NodeId; readonly to: NodeId; readonly sizeBytes: number }[];
 }
 
+/** The file that opens a backup's stream. Every other file in it is named by its id. */
+export const BACKUP_MANIFEST = 'manifest';
+
 /** A piece of a backup: a file's name within the backup, and its next bytes. A file's pieces are consecutive. */
 export interface BackupPiece {
   readonly name: string;

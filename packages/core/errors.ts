@@ -39,6 +39,7 @@ export const SqlState = {
   ambiguousColumn: '42702',
   undefinedColumn: '42703',
   undefinedObject: '42704',
+  duplicateObject: '42710',
   duplicateAlias: '42712',
   groupingError: '42803',
   datatypeMismatch: '42804',

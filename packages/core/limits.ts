@@ -32,6 +32,10 @@ export const LIMITS = {
   waitingQueries: 256,
   /** How many committed request ids are remembered, so that a retry applies once. */
   rememberedRequests: 10_000,
+  /** Raw bit-vectors: the size of one, how many one call may store or delete, and the ranges in a query. */
+  bitmapBytes: 256 * MiB,
+  bitmapsPerWrite: 100_000,
+  bitmapRanges: 1000,
   partitionsPerWrite: 10_000,
   /** Jobs that are kept, ended or not; how long one may run; how long its result is kept, and its size. */
   jobs: 10_000,

@@ -6,8 +6,8 @@
 export { decodeBitmapFile, encodeBitmapFile, holdBitmap, roaringOfFile } from './bitmap-file.ts';
 export { BufferPool, type PoolStatistics } from './buffer-pool.ts';
 export { type BuiltPack, type BuiltSegment, buildPacks, type LazyBatch } from './encode/build-packs.ts';
-export type { FileLocation, StoredFiles } from './file-source.ts';
 export { type FileFormat, sealFile, unsealFile } from './file-header.ts';
+export type { FileLocation, StoredFiles } from './file-source.ts';
 export { projectPack } from './pack/directory.ts';
 export { packLayout } from './pack/layout.ts';
 export type { RowSelection } from './read/rows.ts';

@@ -95,7 +95,8 @@ export class RawBitmaps {
       const items = operands.slice(start, start + ROUND_FILES);
       const work = { items, files: ({ file }: Operand) => [file], task, light: true };
       for await (const { output } of this.services.reader.scatter(work, context)) {
-        for (const [union, roaring] of output.entries()) results[union] = results[union].or(Bitmap.fromRoaring(roaring));
+        for (const [union, roaring] of output.entries())
+          results[union] = results[union].or(Bitmap.fromRoaring(roaring));
       }
     }
     return results;

@@ -2,7 +2,14 @@
 import { createReadStream } from 'node:fs';
 import { type FileHandle, open, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { BACKUP_MANIFEST, type BackupPiece, isId, MiB, SlicebaseError, SqlState } from '../../../packages/core/index.ts';
+import {
+  BACKUP_MANIFEST,
+  type BackupPiece,
+  isId,
+  MiB,
+  SlicebaseError,
+  SqlState,
+} from '../../../packages/core/index.ts';
 import { makeFolder, replaceFile, syncFolder } from '../../../packages/disk/index.ts';
 
 export interface BackupSize {
@@ -14,7 +21,10 @@ export interface BackupSize {
 export async function writeBackup(folder: string, pieces: AsyncIterable<BackupPiece>): Promise<BackupSize> {
   await makeFolder(folder);
   if ((await readdir(folder)).length > 0) {
-    throw new SlicebaseError(SqlState.notInPrerequisiteState, `${folder} is not empty; name a new folder for the backup`);
+    throw new SlicebaseError(
+      SqlState.notInPrerequisiteState,
+      `${folder} is not empty; name a new folder for the backup`,
+    );
   }
   const written: string[] = [];
   const manifest: Uint8Array[] = [];

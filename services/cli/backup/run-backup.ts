@@ -1,10 +1,17 @@
-import { MiB, newId } from '../../../packages/core/index.ts';
+import { existsSync } from 'node:fs';
+import { MiB, newId, SlicebaseError, SqlState } from '../../../packages/core/index.ts';
 import type { Invocation } from '../command.ts';
 import { type DatabaseFlags, withDatabase } from '../database-flags.ts';
 import { listBackup, readBackup, writeBackup } from './backup-folder.ts';
 
 export async function runBackup({ args: [folder], flags, signal }: Invocation<DatabaseFlags>): Promise<void> {
-  const { fileCount, sizeBytes } = await withDatabase(flags, (database) => writeBackup(folder, database.backup({ signal })));
+  // Opening a mistyped folder would create it, and the empty backup would look like success.
+  if (flags.server === undefined && !existsSync(flags.data)) {
+    throw new SlicebaseError(SqlState.undefinedFile, `there is no data folder at ${flags.data}; name one with --data`);
+  }
+  const { fileCount, sizeBytes } = await withDatabase(flags, (database) =>
+    writeBackup(folder, database.backup({ signal })),
+  );
   console.error(`Backed up ${fileCount} files, ${(sizeBytes / MiB).toFixed(1)} MiB, to ${folder}.`);
 }
 

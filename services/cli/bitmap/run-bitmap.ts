@@ -30,7 +30,10 @@ async function readBitmap(path: string, signal: AbortSignal): Promise<Uint8Array
       if (heldBytes >= SNIFF_BYTES) isRoaring ??= looksLikeRoaring(Buffer.concat(held));
       if (isRoaring === false) text.add(Buffer.concat(held.splice(0)));
       else if (heldBytes > LIMITS.bitmapBytes) {
-        throw new SlicebaseError(SqlState.programLimitExceeded, `${source} is over the limit of ${LIMITS.bitmapBytes} bytes`);
+        throw new SlicebaseError(
+          SqlState.programLimitExceeded,
+          `${source} is over the limit of ${LIMITS.bitmapBytes} bytes`,
+        );
       }
     }
   } catch (cause) {

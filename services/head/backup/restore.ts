@@ -52,7 +52,8 @@ async function* wholeFiles(pieces: AsyncIterable<BackupPiece>, context: QueryCon
     }
     current = name;
     sizeBytes += bytes.length;
-    if (sizeBytes > LIMITS.messageBytes) throw badBackup(`file ${name} is over the limit of ${LIMITS.messageBytes} bytes`);
+    if (sizeBytes > LIMITS.messageBytes)
+      throw badBackup(`file ${name} is over the limit of ${LIMITS.messageBytes} bytes`);
     if (bytes.length > 0) parts.push(bytes);
   }
   if (current !== undefined) yield { name: current, bytes: Buffer.concat(parts) };
@@ -65,7 +66,8 @@ function refuseClashes({ tables, bitmaps }: Manifest, state: CatalogState): void
     if (taken) throw new SlicebaseError(SqlState.duplicateTable, `table "${taken.name}" already exists. ${advice}`);
   }
   for (const id of bitmaps.keys()) {
-    if (state.bitmaps.has(id)) throw new SlicebaseError(SqlState.duplicateObject, `bit-vector ${id} already exists. ${advice}`);
+    if (state.bitmaps.has(id))
+      throw new SlicebaseError(SqlState.duplicateObject, `bit-vector ${id} already exists. ${advice}`);
   }
 }
 
@@ -80,7 +82,8 @@ async function prepare(
   for await (const { name, bytes } of files) {
     const file = awaited.get(name);
     if (!file) throw badBackup(`file ${name} is not in its manifest, or comes twice`);
-    if (bytes.length !== file.sizeBytes || crc32(bytes) !== file.checksum) throw badBackup(`file ${name} fails its checksum`);
+    if (bytes.length !== file.sizeBytes || crc32(bytes) !== file.checksum)
+      throw badBackup(`file ${name} fails its checksum`);
     awaited.delete(name);
     await batch.add(name, file.key, bytes);
   }
