@@ -12,7 +12,7 @@ const ROWS_FLAGS = [
   ...DATABASE_FLAGS,
 ];
 
-const actions = () => import('../bitmap/run-bitmap.ts');
+const actions = () => import('../bit-vectors/run-bitmap.ts');
 
 const put: Command<DatabaseFlags> = {
   usage: 'put <id> <file>',
