@@ -1,6 +1,8 @@
 import type { CatalogState } from '../../packages/catalog/index.ts';
 import {
+  type BackupPiece,
   type Batch,
+  type BitmapEntry,
   type CallOptions,
   type ClusterStatus,
   type Database,
@@ -20,6 +22,7 @@ import type { JobQueue, Parcels } from '../../packages/jobs/index.ts';
 import { describeStatement, parseStatement } from '../../packages/sql/index.ts';
 import type { Telemetry } from '../../packages/telemetry/index.ts';
 import { Admission, type HeadLimits, MAX_TIMER_MS } from './admission.ts';
+import { RawBitmaps } from './bitmaps.ts';
 import type { Fleet } from './fleet.ts';
 import { Courier } from './prepare/courier.ts';
 import { TwoPhaseWriter } from './prepare/two-phase-writer.ts';
@@ -45,6 +48,7 @@ export class Head implements Database {
   private readonly reader: Dispatcher;
   private readonly writer: Writer;
   private readonly writes: Writes;
+  private readonly bitmaps: RawBitmaps;
   private readonly jobs: SubmittedJobs;
   private closing: Promise<void> | undefined;
 
@@ -57,6 +61,7 @@ export class Head implements Database {
     this.writer = new TwoPhaseWriter(fleet, courier);
     const services = { catalog, reader: this.reader, writer: this.writer, log: telemetry.log };
     this.writes = new Writes(services);
+    this.bitmaps = new RawBitmaps(services);
     this.jobs = new SubmittedJobs({ ...services, admission: this.admission, courier });
   }
 
@@ -85,6 +90,30 @@ export class Head implements Database {
   load(request: LoadRequest, batches: AsyncIterable<Batch>, options: CallOptions = {}): Promise<number> {
     return this.admission.run({ kind: 'load', needs: 'write', timeoutMs: MAX_TIMER_MS }, options, (context) =>
       this.writes.load(request, batches, context, options.requestId),
+    );
+  }
+
+  putBitmaps(entries: AsyncIterable<BitmapEntry>, options: CallOptions = {}): Promise<number> {
+    return this.admission.run({ kind: 'bitmap_put', needs: 'write', timeoutMs: MAX_TIMER_MS }, options, (context) =>
+      this.bitmaps.put(entries, context, options.requestId),
+    );
+  }
+
+  getBitmaps(ids: readonly number[], options: CallOptions = {}): AsyncIterable<BitmapEntry> {
+    return this.admission.stream({ kind: 'bitmap_get', needs: 'read' }, options, (context) =>
+      this.bitmaps.get(ids, context),
+    );
+  }
+
+  deleteBitmaps(ids: readonly number[], options: CallOptions = {}): Promise<number> {
+    return this.admission.run({ kind: 'bitmap_delete', needs: 'write' }, options, (context) =>
+      this.bitmaps.delete(ids, context, options.requestId),
+    );
+  }
+
+  queryBitmaps(query: string, options: CallOptions = {}): Promise<Uint8Array> {
+    return this.admission.run({ kind: 'bitmap_query', needs: 'read', text: query }, options, (context) =>
+      this.bitmaps.query(query, context),
     );
   }
 
@@ -117,6 +146,21 @@ export class Head implements Database {
   async drain(node: string, options: CallOptions = {}): Promise<void> {
     requireRole(options.role, 'admin', 'drain');
     return this.options.fleet.drain(node, options.signal);
+  }
+
+  backup(options: CallOptions = {}): AsyncIterable<BackupPiece> {
+    const { reader } = this;
+    const call = { kind: 'backup', needs: 'admin', timeoutMs: MAX_TIMER_MS } as const;
+    return this.admission.stream(call, options, async function* (context) {
+      yield* (await import('./backup/index.ts')).backup(reader, context);
+    });
+  }
+
+  restore(pieces: AsyncIterable<BackupPiece>, options: CallOptions = {}): Promise<void> {
+    const services = { catalog: this.options.fleet.catalog, writer: this.writer };
+    return this.admission.run({ kind: 'restore', needs: 'admin', timeoutMs: MAX_TIMER_MS }, options, async (context) =>
+      (await import('./backup/index.ts')).restore(pieces, services, context, options.requestId),
+    );
   }
 
   close(): Promise<void> {
