@@ -1,7 +1,7 @@
 /**
  * Runs tasks and merges their answers. `runScan` opens one segment at a time, finds its passing rows, and hands them to
- * the operation: `slices/` filters and aggregates on bit slices, and `rows/` does everything on decoded values. All of it
- * is synchronous, and belongs to the calling thread. See docs/execution.md.
+ * the operation: `slices/` filters and aggregates on bit slices, `rank/` ranks on them, and `rows/` does everything on
+ * decoded values. All of it is synchronous, and belongs to the calling thread. See docs/execution.md.
  */
 export * from './rows/index.ts';
 export { runBitmapTask } from './run-bitmaps.ts';

@@ -2,7 +2,7 @@ import { type Batch, type Operation, type Scan, type Settings, type TaskContext,
 import { scratch } from '../kernels/index.ts';
 import { evaluate } from '../scalar/index.ts';
 import { openSegment } from '../storage/index.ts';
-import { TopRows } from './rows/index.ts';
+import { Ranking, rankPath } from './rank/index.ts';
 import type { ScanResources } from './scan-resources.ts';
 import { aggregatesOnSlices, filterPath, type Mask, type Path, ScanAggregator, SegmentScan } from './slices/index.ts';
 
@@ -39,15 +39,8 @@ function collectorFor(operation: Operation, context: TaskContext): Collector {
       return rowCollector(operation);
     case 'aggregate':
       return new ScanAggregator(operation, context);
-    case 'rank': {
-      const top = new TopRows(operation, context);
-      return {
-        add(segment, mask) {
-          for (const input of segment.inputs(mask)) top.addInput(input);
-        },
-        finish: () => top.finish(),
-      };
-    }
+    case 'rank':
+      return new Ranking(operation, context);
   }
 }
 
@@ -80,6 +73,6 @@ export function describeScan(scan: Pick<Scan, 'conditions' | 'operation'>, setti
   const onSlices = operation.kind === 'aggregate' && aggregatesOnSlices(operation, settings);
   return {
     conditions: conditions.map((condition) => filterPath(condition, settings)),
-    operation: onSlices ? 'slices' : 'rows',
+    operation: operation.kind === 'rank' ? rankPath(operation.order, settings) : onSlices ? 'slices' : 'rows',
   };
 }

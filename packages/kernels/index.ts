@@ -11,3 +11,4 @@ export * from './masks.ts';
 export { type Address, f32At, f64At, heap, u8At, u16At, u32At } from './memory.ts';
 export { scratch } from './scratch.ts';
 export * from './slices.ts';
+export * from './vectors.ts';

@@ -63,7 +63,14 @@ export class ScoreCompiler {
       const centre = point[dimension];
       if (!Number.isInteger(centre)) this.arithmetic.whole = false;
       if (metric === '<#>' || metric === '<=>') terms.push(linear(source, -weight * centre));
-      else terms.push({ shape: metric === '<+>' ? 'absolute' : 'square', weight, source, centre, spread: Math.abs(centre) });
+      else
+        terms.push({
+          shape: metric === '<+>' ? 'absolute' : 'square',
+          weight,
+          source,
+          centre,
+          spread: Math.abs(centre),
+        });
     }
     return { constant: 0, spread: 0, terms };
   }
@@ -90,7 +97,8 @@ export class ScoreCompiler {
     }
     this.arithmetic.roundings += expr.kind === 'sum' ? 2 * expr.terms.length : 4;
     if (expr.type.kind === 'real' && !isCall(expr, 'abs', 'least', 'greatest')) this.arithmetic.singlePrecision = true;
-    if (expr.kind === 'sum') return expr.terms.every((term) => this.add(draft, term.operand, term.negated ? -weight : weight));
+    if (expr.kind === 'sum')
+      return expr.terms.every((term) => this.add(draft, term.operand, term.negated ? -weight : weight));
     if (expr.kind === 'cast') return this.add(draft, expr.operand, weight * this.descale(expr.operand));
     if (expr.kind === 'product') {
       const [left, right] = [this.constant(expr.left), this.constant(expr.right)];
@@ -124,10 +132,13 @@ export class ScoreCompiler {
       if (numberOf(exponent) !== 2 * 10 ** scaleOf(exponent.type)) return null;
       return one(this.product(base, base, weight * this.descale(base) ** 2));
     }
-    if (isCall(expr, 'least', 'greatest')) return one(extremeOf(expr, weight, (operand) => this.score(operand, weight)));
+    if (isCall(expr, 'least', 'greatest'))
+      return one(extremeOf(expr, weight, (operand) => this.score(operand, weight)));
     if (isCall(expr, 'match_score')) return matchTerms(expr, weight);
     const distance = vectorDistanceOf(expr);
-    return distance?.metric === '<+>' || distance?.metric === '<#>' ? this.overDimensions(distance, weight).terms : null;
+    return distance?.metric === '<+>' || distance?.metric === '<#>'
+      ? this.overDimensions(distance, weight).terms
+      : null;
   }
 
   /** Two lines that cross zero together, as in `3*(a-7) * (a-7)`, make a square. */
@@ -203,7 +214,9 @@ function keepsSign({ constant, terms }: Score, sign: number): boolean {
   return (
     constant * sign >= 0 &&
     terms.every((term) =>
-      isExtreme(term) ? term.parts.every((part) => keepsSign(part, sign)) : term.shape !== 'linear' && term.weight * sign >= 0,
+      isExtreme(term)
+        ? term.parts.every((part) => keepsSign(part, sign))
+        : term.shape !== 'linear' && term.weight * sign >= 0,
     )
   );
 }

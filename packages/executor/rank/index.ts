@@ -1,0 +1,8 @@
+/**
+ * ORDER BY with LIMIT, on slices. Each sort key becomes a `Key` that bounds it from below: a column by its own codes, and
+ * a score, such as a weighted sum or a distance, by adding up the leading slices of its terms. One search then drops the
+ * rows whose bounds cannot reach the cutoff, and hands the rest to the row path, which alone decides the answer.
+ * See docs/ranking.md.
+ */
+export { rankPath } from './keys.ts';
+export { Ranking } from './ranking.ts';
