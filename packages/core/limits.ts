@@ -17,6 +17,11 @@ export const LIMITS = {
   tableColumns: 4096,
   vectorDimensions: 16_000,
   cellBytes: 16 * MiB,
+  /** Of files being loaded: one row of text, one page of Parquet, and the distinct strings of a workbook. */
+  rowBytes: 64 * MiB,
+  parquetPageBytes: 512 * MiB,
+  parquetPageValues: 2 ** 26,
+  workbookTextBytes: 512 * MiB,
   numericDigits: 38,
   segmentRows: 2 ** 20,
   /** Segments of wide rows are cut short so that a pack stays near this size. */

@@ -1,0 +1,58 @@
+import { asError, type Database, type TableSchema } from '../core/index.ts';
+import { dateOrderOf } from './cells/moment-reader.ts';
+import { convertPieces } from './convert-pieces.ts';
+import { skippedLines } from './grid/skipped-lines.ts';
+import { openInput, Spool } from './input/input-file.ts';
+import { badOption } from './messages.ts';
+import { openSource } from './open-source.ts';
+import type { LoadInput, LoadOptions, LoadReport } from './options.ts';
+import { planColumns } from './plan-columns.ts';
+import { RejectsFile } from './rejects.ts';
+import type { ReadContext, Source } from './source.ts';
+
+/** Makes a table from files, or appends them to it: all their rows or none, but for those set aside as rejects. */
+export async function loadFiles(
+  database: Pick<Database, 'load' | 'tables'>,
+  inputs: readonly LoadInput[],
+  options: LoadOptions,
+): Promise<LoadReport> {
+  const { replace, layout, signal, role, requestId } = options;
+  checkOptions(inputs, options);
+  const existing = tableNamed(await database.tables({ signal, role }), options.table);
+  const table = replace ? undefined : existing;
+  const knownNames = new Set(table?.columns.map(({ name }) => name.toLowerCase()));
+  const context: ReadContext = { options, notices: new Set(), knownNames };
+  const spool = new Spool(signal);
+  let rejects: RejectsFile | undefined;
+  try {
+    const sources: Source[] = [];
+    for (const input of inputs) sources.push(await openSource(await openInput(input, spool), spool, context));
+    const plans = await planColumns(sources, table, context);
+    const fields = plans.map(({ target, reading }) => ({ name: target.name, type: reading.type }));
+    if (options.rejects !== undefined) rejects = await RejectsFile.create(options.rejects, inputs);
+    const batches = convertPieces(sources, plans, table !== undefined, rejects, context);
+    const request = { table: existing?.name ?? options.table, fields, replace, layout };
+    const rowCount = await database.load(request, batches, { signal, role, requestId });
+    const outcome = table ? 'appended' : existing ? 'replaced' : 'created';
+    return { outcome, rowCount, fields, rejectedCount: rejects?.count ?? 0, notices: [...context.notices] };
+  } catch (error) {
+    throw asError(error);
+  } finally {
+    await rejects?.close();
+    await spool.remove();
+  }
+}
+
+/** Before the first pass, which may be long. */
+function checkOptions(inputs: readonly LoadInput[], { dateFormat, skip }: LoadOptions): void {
+  if (inputs.length === 0) throw badOption('there are no files to load.');
+  if (dateFormat !== undefined) dateOrderOf(dateFormat);
+  skippedLines(skip);
+}
+
+function tableNamed(tables: readonly TableSchema[], name: string): TableSchema | undefined {
+  return (
+    tables.find((table) => table.name === name) ??
+    tables.find((table) => table.name.toLowerCase() === name.toLowerCase())
+  );
+}
