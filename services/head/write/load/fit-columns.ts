@@ -1,0 +1,114 @@
+import {
+  asError,
+  type Batch,
+  type Column,
+  compareValues,
+  type Field,
+  formatValue,
+  isFloat,
+  isInteger,
+  parseNumeric,
+  pow10,
+  repeatColumn,
+  SlicebaseError,
+  SqlState,
+  type SqlType,
+  sameType,
+  scaleOf,
+  sliceColumn,
+  type TableSchema,
+  TIMESTAMP,
+  typeName,
+  valueAt,
+} from '../../../../packages/core/index.ts';
+import { canCast, castColumn } from '../../../../packages/scalar/index.ts';
+
+type Target = Pick<TableSchema, 'name' | 'columns'>;
+
+/** For each of the table's columns, the field that fills it, or -1. */
+function matchFields(table: Target, fields: readonly Field[]): number[] {
+  const indexOfName = new Map(table.columns.map(({ name }, index) => [name.toLowerCase(), index]));
+  const sources = table.columns.map(() => -1);
+  fields.forEach(({ name, type }, at) => {
+    const index = indexOfName.get(name.toLowerCase());
+    if (index === undefined) {
+      throw new SlicebaseError(
+        SqlState.undefinedColumn,
+        `table "${table.name}" has no column "${name}"; add it with ALTER TABLE, or replace the table`,
+      );
+    }
+    const wanted = table.columns[index].type;
+    if (!canCast(type, wanted, 'explicit')) {
+      throw new SlicebaseError(
+        SqlState.datatypeMismatch,
+        `column "${name}" of table "${table.name}" is ${typeName(wanted)}, but the data is ${typeName(type)}`,
+      );
+    }
+    sources[index] = at;
+  });
+  return sources;
+}
+
+/** Whole rows of the table, from batches whose columns are matched to it by name. The others take their defaults. */
+export async function* fittedBatches(
+  table: Target,
+  fields: readonly Field[],
+  batches: AsyncIterable<Batch>,
+): AsyncGenerator<Batch> {
+  const sources = matchFields(table, fields);
+  let rowsBefore = 0;
+  for await (const { rowCount, columns } of batches) {
+    const isAsDeclared = (field: Field, at: number): boolean =>
+      sameType(columns[at].type, field.type) && columns[at].length === rowCount;
+    if (columns.length !== fields.length || !fields.every(isAsDeclared)) {
+      throw new SlicebaseError(SqlState.protocolViolation, "a batch does not have the load's columns");
+    }
+    const fitted = table.columns.map(({ name, type, defaultValue }, index) =>
+      sources[index] < 0
+        ? repeatColumn(type, defaultValue, rowCount)
+        : fit(columns[sources[index]], type, name, rowsBefore),
+    );
+    yield { rowCount, columns: fitted };
+    rowsBefore += rowCount;
+  }
+}
+
+/** On failure, halves the column until it has the row at fault. */
+function fit(column: Column, type: SqlType, name: string, rowsBefore: number): Column {
+  try {
+    return castLosslessly(column, type);
+  } catch (thrown) {
+    const half = column.length >> 1;
+    if (half > 0) {
+      fit(sliceColumn(column, 0, half), type, name, rowsBefore);
+      fit(sliceColumn(column, half, column.length), type, name, rowsBefore + half);
+    }
+    const { code, message } = asError(thrown);
+    throw new SlicebaseError(code, `row ${rowsBefore + 1}, column "${name}": ${message}`);
+  }
+}
+
+/** A decimal may become the nearest float, as it does when read from text. Nothing else may change. */
+function castLosslessly(column: Column, type: SqlType): Column {
+  const from = column.type;
+  if (from.kind === 'text' && type.kind === 'date') return castLosslessly(castColumn(column, TIMESTAMP), type);
+  const cast = castColumn(column, type);
+  if (sameType(from, type) || type.kind === 'text' || (isFloat(type) && !isInteger(from))) return cast;
+  if (from.kind === 'text' && type.kind !== 'numeric') return cast;
+  const back = from.kind === 'text' ? null : castColumn(cast, from);
+  for (let row = 0; row < column.length; row++) {
+    const value = valueAt(column, row);
+    if (back ? compareValues(value, valueAt(back, row)) === 0 : !hasMorePlaces(value as string | null, type)) continue;
+    throw new SlicebaseError(
+      SqlState.dataException,
+      `${formatValue(from, value)} does not fit ${typeName(type)} without rounding`,
+    );
+  }
+  return cast;
+}
+
+function hasMorePlaces(text: string | null, type: SqlType): boolean {
+  if (text === null) return false;
+  const { units, scale } = parseNumeric(text);
+  return scale > scaleOf(type) && units % pow10(scale - scaleOf(type)) !== 0n;
+}
