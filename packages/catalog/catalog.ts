@@ -6,7 +6,7 @@ import type { CatalogState, CommittedRequest } from './state.ts';
 export interface CommitLog {
   /**
    * Returns once the commit will survive a crash. Calls never overlap. Fails with 08007 if the commit may have
-   * survived all the same, and then takes no more until the catalog is opened anew; any other error means it is absent.
+   * survived all the same, until a later append succeeds in its place; any other error means it is absent.
    */
   append(commit: Commit, next: CatalogState): Promise<void>;
   /** Throws unless no one else can have committed since the last `append`, so that a read is not stale. */
@@ -133,11 +133,12 @@ export class Catalog {
       if (accepted.length > 0) await this.log.append(commit, next);
       else await this.log.confirmCurrent();
     } catch (error) {
-      if (error instanceof SlicebaseError && error.code === SqlState.outcomeUnknown) this.inDoubt ??= next;
+      if (error instanceof SlicebaseError && error.code === SqlState.outcomeUnknown) this.inDoubt = next;
       for (const waiter of group) waiter.reject(error);
       return;
     }
     this.latest = next;
+    if (accepted.length > 0) this.inDoubt = undefined;
     for (const settle of outcomes) settle();
     if (accepted.length > 0) for (const listener of this.listeners) listener(next, commit);
   }

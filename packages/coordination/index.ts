@@ -6,9 +6,10 @@
  */
 export { Candidate, type CandidateOptions } from './election/candidate.ts';
 export type { Epoch, Tip } from './epoch.ts';
+export { leaderService, nodeControlService } from './grpc/control-rpc.ts';
 export { type AgentOptions, NodeAgent } from './node/agent.ts';
 export type * from './protocol.ts';
-export { RedisRegistry } from './redis/redis-registry.ts';
+export { realEnvironment } from './real-environment.ts';
 export type * from './seams.ts';
 export { Term } from './term.ts';
 export { DEFAULT_TUNING, type Tuning } from './tuning.ts';

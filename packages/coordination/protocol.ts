@@ -49,7 +49,7 @@ type Nothing = Record<never, never>;
 /** Calls that any head may make. They change nothing. */
 interface Questions {
   inspect: { request: { readonly cluster: string }; reply: Standing };
-  fetch: { request: { readonly cluster: string }; reply: Records };
+  fetch: { request: { readonly cluster: string }; reply: { readonly records: Records } };
 }
 
 /** Calls that a node refuses, with 55000, once it has heard from a higher epoch. */

@@ -1,4 +1,5 @@
 import type { Clock, FileId, FileIdentity, NodeAddress } from '../core/index.ts';
+import type { Logger } from '../telemetry/index.ts';
 import type { Tip } from './epoch.ts';
 import type { Heartbeat, Leader, Method, Records, Reply, Request, Welcome } from './protocol.ts';
 import type { Tuning } from './tuning.ts';
@@ -42,14 +43,12 @@ export interface CopyOrder {
 /** Runs a copy job, and gives the files that arrived. */
 export type Copier = (order: CopyOrder, signal: AbortSignal) => Promise<readonly FileId[]>;
 
-export type Log = Record<'debug' | 'info' | 'warn' | 'error', (fields: object, message: string) => void>;
-
 /** What every process is given. */
 export interface Environment {
   readonly clock: Clock;
   readonly network: Network;
   readonly registry: Registry;
   readonly tuning: Tuning;
-  readonly log: Log;
+  readonly log: Logger;
   newId(): string;
 }

@@ -1,5 +1,5 @@
 import { asError, type Clock, type SlicebaseError } from '../core/index.ts';
-import type { Log } from './seams.ts';
+import type { Logger } from '../telemetry/index.ts';
 
 export function sleep(clock: Clock, delayMs: number): Promise<void> {
   return new Promise((resolve) => clock.after(delayMs, resolve));
@@ -27,7 +27,7 @@ export function repeat(
 }
 
 /** For a step that is tried over and over: warns of each kind of failure at most once a minute. */
-export function complainer(clock: Clock, log: Log, activity: string): (error: SlicebaseError) => void {
+export function complainer(clock: Clock, log: Logger, activity: string): (error: SlicebaseError) => void {
   const warnedAtMs = new Map<string, number>();
   return ({ code, message }) => {
     if (clock.nowMs() - (warnedAtMs.get(code) ?? -Infinity) < 60_000) return;

@@ -45,6 +45,11 @@ export class Candidate {
     return this.begun?.signal.aborted ? undefined : this.begun;
   }
 
+  /** Whether it leads, or has a leader to pass calls to. With Redis down it cannot tell, and trusts the last it knew. */
+  get knowsLeader(): boolean {
+    return this.term !== undefined || (this.leaderAddress !== undefined && this.lastCanvass === undefined);
+  }
+
   /** `address` is where this head's calls are now being answered. */
   start(address: string): void {
     const { clock, tuning, log } = this.env;
@@ -54,7 +59,6 @@ export class Candidate {
     const onError = (error: SlicebaseError): void => {
       this.obstacle = error;
       complain(error);
-      this.env.onChange();
     };
     repeat(clock, tuning.tickMs, this.running.signal, () => this.watch(), onError);
   }
@@ -79,12 +83,8 @@ export class Candidate {
     if (this.term) return;
     const { clock, tuning } = this.env;
     const { leader, isLeased } = await this.observe();
-    const isOther = leader !== null && leader.address !== this.address;
-    if (isLeased) this.obstacle = undefined;
-    if (isOther && leader.address !== this.leaderAddress) {
-      this.leaderAddress = leader.address;
-      this.env.onChange();
-    }
+    if (isLeased) this.clearObstacle();
+    if (leader) this.follow(leader.address === this.address ? undefined : leader.address);
     if (isLeased || clock.nowMs() < this.nextAttemptMs) return;
     if (leader === null && clock.nowMs() - this.unsettledAtMs < tuning.heartbeatMs * 3) return;
     try {
@@ -92,6 +92,17 @@ export class Candidate {
     } finally {
       this.nextAttemptMs = clock.nowMs() + tuning.heartbeatMs;
     }
+  }
+
+  private clearObstacle(): void {
+    this.obstacle = undefined;
+    this.lastCanvass = undefined;
+  }
+
+  private follow(address: string | undefined): void {
+    if (address === this.leaderAddress) return;
+    this.leaderAddress = address;
+    this.env.onChange();
   }
 
   private async observe(): Promise<{ leader: Leader | null; isLeased: boolean }> {
@@ -136,6 +147,8 @@ export class Candidate {
     if (this.running.signal.aborted || !(await registry.claim(leader, tuning.leaderLeaseMs))) return;
     const office = new Office(this.env, leader);
     this.office = office;
+    this.clearObstacle();
+    this.follow(undefined);
     try {
       this.running.signal.throwIfAborted();
       await this.takeOffice(office, survey.best ?? start, announced);
@@ -166,9 +179,7 @@ export class Candidate {
     if (term.catalog.state.version > 0) this.cluster = cluster;
     this.mayLoseData = false;
     this.begun = term;
-    this.leaderAddress = undefined;
-    this.obstacle = undefined;
-    this.lastCanvass = undefined;
+    office.signal.addEventListener('abort', () => this.running.signal.aborted || this.env.onChange());
     log.info({ cluster, epoch: epoch.number, version: term.catalog.state.version }, 'leading');
     this.env.onChange();
   }

@@ -90,7 +90,7 @@ export class Canvass {
     const { network, tuning } = this.env;
     const { address } = this.asked.get(id) as NodeAddress;
     try {
-      const records = await network.call(address, 'fetch', { node: id, cluster: this.cluster }, tuning.callMs * 2);
+      const { records } = await network.call(address, 'fetch', { node: id, cluster: this.cluster }, tuning.callMs * 2);
       if (compareTips(records.tip, tip) < 0) throw new SlicebaseError(SqlState.dataCorrupted, `${id} has lost records`);
       this.adopt({ checkpoint: replay(records), isCommitted: false });
     } catch (error) {

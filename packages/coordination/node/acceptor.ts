@@ -44,7 +44,7 @@ export class Acceptor implements NodeControl {
   async fetch({ node, cluster }: Request<'fetch'>): Promise<Reply<'fetch'>> {
     this.checkAddressee(node, cluster);
     const records = await this.diskTurn.run(() => this.parts.ledger.read());
-    if (records) return records;
+    if (records) return { records };
     throw new SlicebaseError(SqlState.dataCorrupted, `the ledger of node ${node} is empty or damaged`);
   }
 

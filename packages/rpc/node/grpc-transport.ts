@@ -7,41 +7,25 @@ import {
   type NodeId,
   type Transport,
 } from '../../core/index.ts';
-import { RpcChannel } from '../channel.ts';
 import type { Credentials } from '../security.ts';
 import type { Stub } from '../service.ts';
+import { StubPool } from '../stub-pool.ts';
 import { NODE_SERVICE, TASK_FORMAT } from './node-service.ts';
-
-/** Addresses come and go as nodes are rescheduled; past this many, the longest unused connection is closed. */
-const MAX_CHANNELS = 4096;
 
 /** Reaches index nodes over gRPC, with one connection to each. */
 export class GrpcTransport implements Transport {
-  private readonly peers = new Map<
-    string,
-    { readonly channel: RpcChannel; readonly stub: Stub<typeof NODE_SERVICE> }
-  >();
+  private readonly peers: StubPool<typeof NODE_SERVICE>;
 
-  constructor(private readonly credentials: Credentials = {}) {}
+  constructor(credentials: Credentials = {}) {
+    this.peers = new StubPool(NODE_SERVICE, credentials);
+  }
 
   node({ id, address }: NodeAddress): NodeApi {
-    let peer = this.peers.get(address);
-    if (!peer) {
-      const channel = new RpcChannel(address, this.credentials);
-      peer = { channel, stub: channel.stub(NODE_SERVICE) };
-    }
-    this.peers.delete(address);
-    this.peers.set(address, peer);
-    if (this.peers.size > MAX_CHANNELS) {
-      const [[oldest, { channel }]] = this.peers;
-      channel.close();
-      this.peers.delete(oldest);
-    }
-    return remoteNode(id, peer.stub);
+    return remoteNode(id, this.peers.at(address));
   }
 
   close(): void {
-    for (const { channel } of this.peers.values()) channel.close();
+    this.peers.close();
   }
 }
 
