@@ -61,10 +61,11 @@ export class Holdings {
     return nodes.filter((node) => this.liveness.isUp(node) && this.counts(node, id));
   }
 
-  straysOf(file: FileId): NodeId[] {
-    return [...this.byNode]
-      .filter(([node, { strays }]) => strays.has(file) && this.liveness.isUp(node))
-      .map(([id]) => id);
+  /** Live nodes that may have a copy that does not count: unlisted ones, and listed ones that have been drained. */
+  lastResorts({ id, nodes }: StoredFile): NodeId[] {
+    const unlisted = [...this.byNode].filter(([, { strays }]) => strays.has(id)).map(([node]) => node);
+    const drained = nodes.filter((node) => !this.catalog.state.members.has(node));
+    return [...unlisted, ...drained].filter((node) => this.liveness.isUp(node));
   }
 
   /** Up, and its files have been listed since it started. Listing also fences an earlier leader's deletions. */

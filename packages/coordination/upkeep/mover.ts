@@ -120,7 +120,7 @@ export class Mover {
   private sourcesOf(file: StoredFile): NodeAddress[] {
     const { holdings } = this.estate;
     const copies = holdings.liveCopies(file);
-    return (copies.length > 0 ? copies : holdings.straysOf(file.id)).map((node) => this.addressOf(node));
+    return (copies.length > 0 ? copies : holdings.lastResorts(file)).map((node) => this.addressOf(node));
   }
 
   private addressOf(id: NodeId): NodeAddress {
