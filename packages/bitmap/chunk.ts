@@ -7,7 +7,7 @@ export const CHUNK_BYTES = CHUNK_ROWS / 8;
  * Below this many rows, merging sorted arrays is quicker than a pass over verbatim words, so results stay compressed.
  * docs/storage.md has the measurement.
  */
-export const SPARSE_ROWS = 256;
+export const SPARSE_ROWS = 192;
 
 /** Up to 65,536 rows of a bit-vector, never changed once made. An empty chunk is left out, or is null. */
 export interface Chunk {

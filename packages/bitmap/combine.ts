@@ -41,13 +41,12 @@ export function combine(operator: Operator, a: Chunk, b: Chunk): Chunk | null {
     if (operator === AND) return a === FULL ? b : a;
   }
   if (isRuns(a) && isRuns(b) && a.data.length + b.data.length < SPARSE_ROWS) return mergeRuns(operator, a.data, b.data);
-  // A merge visits every row of both operands, which is the size of their OR.
-  if (a.form === 'array' && b.form === 'array' && estimatedRows(OR, a, b) < SPARSE_ROWS) {
-    return mergeArrays(operator, a.data, b.data);
-  }
   return scratch.scope(() => {
     if (a.form === 'array' && !operator.right) return filterArray(a, b, operator.both);
     if (b.form === 'array' && operator === AND) return filterArray(b, a, true);
+    if (a.form === 'array' && b.form === 'array' && estimatedRows(operator, a, b) < SPARSE_ROWS) {
+      return mergeArrays(operator, a.data, b.data);
+    }
     const words = scratch.allocate(CHUNK_BYTES);
     operator.kernel(words, wordsOf(a), wordsOf(b), CHUNK_BYTES);
     return chunkOfWords(words);

@@ -11,7 +11,7 @@ import {
   type TextColumn,
   trimColumn,
 } from '../core/index.ts';
-import { type BuiltPacks, buildPacks } from '../storage/index.ts';
+import { type BuiltSegment, buildPacks } from '../storage/index.ts';
 
 type Whole = Uint8Array | Uint16Array | Uint32Array;
 
@@ -39,7 +39,7 @@ export function narrowRows({ rowCount, columns }: Batch): RowPiece {
 export function buildSegment(
   pieces: readonly RowPiece[],
   columnsPerGroup: number,
-): BuiltPacks & { readonly rowCount: number } {
+): BuiltSegment & { readonly rowCount: number } {
   const rowCount = pieces.reduce((total, piece) => total + piece.rowCount, 0);
   const types = pieces[0].columns.map((held) => (held.form === 'narrow' ? held.column : held).type);
   const column = (index: number): Column => concatColumns(pieces.map((piece) => widen(piece.columns[index])));
