@@ -2,6 +2,7 @@ import {
   type FileId,
   filesOf,
   LIMITS,
+  liveRowCount,
   type NodeId,
   type Segment,
   SlicebaseError,
@@ -115,6 +116,11 @@ function conflict(reason: string): SlicebaseError {
   );
 }
 
+/** Checked as a change applies, since appends take no lock and may cross with the adding of such a column. */
+function needsValues({ notNull, defaultValue }: TableColumn): boolean {
+  return notNull && defaultValue === null;
+}
+
 function unchanged(table: Table, seen: readonly SegmentVersion[]): Segment[] {
   const byId = new Map(table.segments.map((segment) => [segment.id, segment]));
   return seen.map(({ id, deletes }) => {
@@ -155,10 +161,17 @@ function apply(draft: Draft, change: Change): unknown {
       if (table.columns.some((column) => column.name.toLowerCase() === name.toLowerCase())) {
         throw new SlicebaseError(SqlState.duplicateColumn, `column "${name}" of table "${table.name}" already exists`);
       }
+      if (needsValues(change.column) && table.segments.some((segment) => liveRowCount(segment) > 0)) {
+        const message = `column "${name}" of table "${table.name}" would hold null values; give it a DEFAULT`;
+        throw new SlicebaseError(SqlState.notNullViolation, message);
+      }
       return draft.edit('tables').set(table.id, { ...table, columns: [...table.columns, change.column] });
     }
     case 'append-segments': {
       const table = draft.table(change.table);
+      if (change.segments.some(({ summaries }) => table.columns.slice(summaries.length).some(needsValues))) {
+        throw conflict(`a NOT NULL column was added to "${table.name}"`);
+      }
       return draft.setSegments(table, [...table.segments, ...change.segments], [], change.segments);
     }
     case 'replace-segments': {

@@ -8,10 +8,10 @@ import {
   SlicebaseError,
   SqlState,
 } from '../../packages/core/index.ts';
-import { bindStatement, isWrite, parseStatement } from '../../packages/sql/index.ts';
+import { bindStatement, parseStatement } from '../../packages/sql/index.ts';
 import { explainQuery, runQuery } from './query/index.ts';
 import type { QueryContext, Reader } from './store.ts';
-import type { Writes } from './write/index.ts';
+import { isWrite, type Writes } from './write/index.ts';
 
 const OWN_TRANSACTION = 'each statement is its own transaction, and commits when it ends';
 
@@ -23,11 +23,11 @@ export async function* runStatement(
   { reader, writes }: { readonly reader: Reader; readonly writes: Writes },
 ): AsyncGenerator<QueryEvent> {
   const parsed = await parseStatement(sql);
-  const statement = bindStatement(parsed, { tables: context.state.tables, settings: context.settings, parameters });
-  if (isWrite(statement)) {
+  if (isWrite(parsed)) {
     requireRole(options.role, 'write', 'a statement that writes');
-    return yield await writes.execute(statement, context, options.requestId);
+    return yield await writes.execute(parsed, parameters, context, options.requestId);
   }
+  const statement = bindStatement(parsed, { tables: context.state.tables, settings: context.settings, parameters });
   const command = statement.kind.toUpperCase();
   switch (statement.kind) {
     case 'select':

@@ -20,6 +20,10 @@ export function writeCommand({ node }: ParsedStatement): string | undefined {
   return node ? COMMANDS.get(Object.keys(node)[0]) : undefined;
 }
 
+export function isWrite(parsed: ParsedStatement): boolean {
+  return writeCommand(parsed) !== undefined;
+}
+
 /** The tables that must not change between the statement's reading and its commit. */
 export function lockedNames(statement: WriteStatement): string[] {
   switch (statement.kind) {

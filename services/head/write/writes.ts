@@ -42,11 +42,6 @@ export class Writes {
     this.compactor = new Compactor(services, this.locks);
   }
 
-  /** Whether the statement is one for `execute`. */
-  takes(parsed: ParsedStatement): boolean {
-    return writeCommand(parsed) !== undefined;
-  }
-
   async execute(
     parsed: ParsedStatement,
     parameters: readonly Parameter[] | undefined,

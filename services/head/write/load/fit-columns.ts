@@ -66,7 +66,7 @@ export async function* fittedBatches(
     const fitted = table.columns.map(({ name, type, defaultValue }, index) =>
       sources[index] < 0
         ? repeatColumn(type, defaultValue, rowCount)
-        : fit(columns[sources[index]], type, name, rowsBefore),
+        : fitColumn(columns[sources[index]], type, name, rowsBefore),
     );
     yield { rowCount, columns: fitted };
     rowsBefore += rowCount;
@@ -74,14 +74,14 @@ export async function* fittedBatches(
 }
 
 /** On failure, halves the column until it has the row at fault. */
-function fit(column: Column, type: SqlType, name: string, rowsBefore: number): Column {
+function fitColumn(column: Column, type: SqlType, name: string, rowsBefore: number): Column {
   try {
     return castLosslessly(column, type);
   } catch (thrown) {
     const half = column.length >> 1;
     if (half > 0) {
-      fit(sliceColumn(column, 0, half), type, name, rowsBefore);
-      fit(sliceColumn(column, half, column.length), type, name, rowsBefore + half);
+      fitColumn(sliceColumn(column, 0, half), type, name, rowsBefore);
+      fitColumn(sliceColumn(column, half, column.length), type, name, rowsBefore + half);
     }
     const { code, message } = asError(thrown);
     throw new SlicebaseError(code, `row ${rowsBefore + 1}, column "${name}": ${message}`);
