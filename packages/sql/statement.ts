@@ -54,17 +54,3 @@ export type OnConflict =
   | { readonly action: 'nothing' }
   /** Both read the stored row's columns and then the proposed row's, and hold no subquery. `row` is the whole new row. */
   | { readonly action: 'update'; readonly row: readonly Expr[]; readonly where: Expr | null };
-
-const WRITE_KINDS: ReadonlySet<Statement['kind']> = new Set<WriteStatement['kind']>([
-  'create-table',
-  'drop-table',
-  'truncate',
-  'add-column',
-  'insert',
-  'update',
-  'delete',
-]);
-
-export function isWrite(statement: Statement): statement is WriteStatement {
-  return WRITE_KINDS.has(statement.kind);
-}
