@@ -4,6 +4,7 @@
  * not pay for: code on their path imports only types from here.
  */
 export { formatAddress, isLoopback, parseAddress } from './address.ts';
+export { advertisedAddress } from './advertise.ts';
 export { databaseService } from './api/database-service.ts';
 export { RemoteDatabase, type RemoteOptions } from './api/remote-database.ts';
 export { RpcChannel } from './channel.ts';
@@ -24,3 +25,4 @@ export {
 } from './security.ts';
 export { type RpcServer, type RpcServerOptions, startRpcServer } from './server.ts';
 export type { CallContext, Handlers, RpcOptions, ServiceName, Stub } from './service.ts';
+export { StubPool } from './stub-pool.ts';

@@ -1,17 +1,12 @@
+import { type Random, seededRandom } from '../../packages/kernels/testing/index.ts';
+
 /** Every choice in a run comes from here, so that its seed replays it. */
 export class Dice {
-  private state: number;
+  readonly fraction: Random;
 
   constructor(seed: number) {
-    this.state = Math.imul(seed + 1, 0x9e3779b9);
-  }
-
-  /** From 0 up to 1: a counter through MurmurHash3's finaliser. */
-  fraction(): number {
-    this.state = (this.state + 0x9e3779b9) | 0;
-    let bits = Math.imul(this.state ^ (this.state >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+    // Spread out, so that neighbouring seeds share no stretch of their sequences.
+    this.fraction = seededRandom(Math.imul(seed + 1, 0x2c1b3c6d));
   }
 
   /** A whole number; both ends are included. */

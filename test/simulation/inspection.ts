@@ -37,7 +37,8 @@ export async function unrest(world: World): Promise<string | undefined> {
   for (const { address, id, agent, disk } of world.nodes.values()) {
     if (id === undefined || !agent) continue;
     const { heartbeat } = await agent.control.inspect({ node: id, cluster: world.redis.save().leader?.cluster ?? '' });
-    if (heartbeat.retired === state.members.has(id)) return `${address} has ${heartbeat.retired ? 'not left' : 'not joined'}`;
+    if (heartbeat.retired === state.members.has(id))
+      return `${address} has ${heartbeat.retired ? 'not left' : 'not joined'}`;
     const orphan = [...disk.files.keys()].find((file) => !state.files.get(file)?.nodes.includes(id));
     if (orphan && !heartbeat.retired) return `${address} holds the orphan ${orphan}`;
   }

@@ -30,7 +30,11 @@ export class Nemesis {
     const all = Object.entries<Fault>({
       'node killed': () => this.killNodes([this.anyNode()], false),
       'node stopped': () => this.stop(this.anyNode()),
-      'power lost': () => this.killNodes([...world.nodes.values()].filter(() => world.dice.chance(0.5)), true),
+      'power lost': () =>
+        this.killNodes(
+          [...world.nodes.values()].filter(() => world.dice.chance(0.5)),
+          true,
+        ),
       'head killed': () => this.kill(this.anyHead()),
       'head stopped': () => this.stop(this.anyHead()),
       'node paused': () => this.pause(this.anyNode()),
@@ -119,7 +123,10 @@ export class Nemesis {
 
   private killNodes(nodes: readonly SimulatedNode[], losesPower: boolean): string {
     if (losesPower) for (const { disk } of nodes) disk.losePower();
-    return nodes.map((node) => this.kill(node)).slice(0, 8).join(', ');
+    return nodes
+      .map((node) => this.kill(node))
+      .slice(0, 8)
+      .join(', ');
   }
 
   private pause({ process }: SimulatedNode | SimulatedHead): string {

@@ -82,7 +82,13 @@ export class SimulatedNode {
   }
 
   /** Has `to` fetch the file from the first source that has it whole. */
-  static copy(world: World, from: Process, to: NodeAddress, file: FileId, sources: readonly NodeAddress[]): Promise<void> {
+  static copy(
+    world: World,
+    from: Process,
+    to: NodeAddress,
+    file: FileId,
+    sources: readonly NodeAddress[],
+  ): Promise<void> {
     return SimulatedNode.put(world, from, to, file, async (target) => {
       for (const source of sources) {
         const { process, disk, id } = world.nodes.get(source.address) as SimulatedNode;

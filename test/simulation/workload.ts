@@ -44,8 +44,20 @@ export class Workload {
       if (world.dice.chance(0.15)) await term.catalog.commit([{ kind: 'set-bitmap', id, file: null }], request);
       else {
         const key = `bitmap/${id}`;
-        const stored = { id: file, key, sizeBytes: 1000, checksum: 0, nodes: await this.prepare(term, process, key, file) };
-        await term.catalog.commit([{ kind: 'add-files', files: [stored] }, { kind: 'set-bitmap', id, file }], request);
+        const stored = {
+          id: file,
+          key,
+          sizeBytes: 1000,
+          checksum: 0,
+          nodes: await this.prepare(term, process, key, file),
+        };
+        await term.catalog.commit(
+          [
+            { kind: 'add-files', files: [stored] },
+            { kind: 'set-bitmap', id, file },
+          ],
+          request,
+        );
       }
       this.checkDurable(request.id);
       this.acknowledgedFromMs = Math.max(this.acknowledgedFromMs, attempt.atMs);
@@ -82,7 +94,8 @@ export class Workload {
     const { nodes, replicas, checker } = this.world;
     let count = 0;
     for (const { disks } of nodes.values()) {
-      for (const { control, hasLostLedger } of disks) if (hasLostLedger || control.ledger.durable?.includes(request)) count++;
+      for (const { control, hasLostLedger } of disks)
+        if (hasLostLedger || control.ledger.durable?.includes(request)) count++;
     }
     if (count < replicas) checker.fail(`not durable: ${request} was acknowledged when it was on ${count} disks`);
   }
@@ -97,7 +110,12 @@ export class Workload {
     check(snapshot.state);
     await process.sleep(dice.chance(0.1) ? 3000 : 20);
     // A successor knows nothing of this reader, whose query would then fail rather than go wrong.
-    if (await term.catalog.snapshot().then(({ release }) => release() ?? true, () => false)) {
+    if (
+      await term.catalog.snapshot().then(
+        ({ release }) => release() ?? true,
+        () => false,
+      )
+    ) {
       for (const { id, nodes } of snapshot.state.files.values()) checker.requireCopies(id, nodes, 'a reader');
     }
     snapshot.release();

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
 import type { Database } from '../../packages/core/index.ts';
 import { type DatabaseOptions, openDatabase } from '../../services/embedded/open-database.ts';
+import { type ClusterOptions, TestCluster } from './cluster.ts';
 import { Session } from './session.ts';
 
 export interface Running {
@@ -35,8 +36,13 @@ export function embedded(options: DatabaseOptions = {}): Backend {
   };
 }
 
+/** Real processes, reached over gRPC. */
+export function cluster(options: ClusterOptions = {}): Backend {
+  return { name: 'cluster', start: () => TestCluster.start(options) };
+}
+
 /** For `describe.each`: one test body runs on every one of these. */
-export const BACKENDS: readonly Backend[] = [embedded()];
+export const BACKENDS: readonly Backend[] = [embedded(), cluster()];
 
 /** Starts the backend for the enclosing `describe`. Each call of the result gives a new session on it. */
 export function useBackend(backend: Backend = embedded()): () => Session {

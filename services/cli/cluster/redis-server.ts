@@ -38,14 +38,21 @@ export async function startRedisServer(options: RedisServerOptions): Promise<Red
     const lines = ['bind 127.0.0.1', `port ${port}`, 'save ""', `dir ${JSON.stringify(folder)}`, ...settings];
     if (password !== undefined) lines.push(`requirepass ${JSON.stringify(password)}`);
     const input = `${lines.join('\n')}\n`;
-    const child = new Child({ name: 'redis-server', command: 'redis-server', args: ['-'], input, ready: /Ready to accept/ });
+    const child = new Child({
+      name: 'redis-server',
+      command: 'redis-server',
+      args: ['-'],
+      input,
+      ready: /Ready to accept/,
+    });
     try {
       await child.ready;
       const login = password === undefined ? '' : `:${encodeURIComponent(password)}@`;
       return { child, port, url: `redis://${login}127.0.0.1:${port}` };
     } catch (error) {
       if (child.pid === undefined) {
-        const message = 'there is no redis-server here. Install Redis (apt install redis-server, brew install redis), or give --redis URL';
+        const message =
+          'there is no redis-server here. Install Redis (apt install redis-server, brew install redis), or give --redis URL';
         throw new SlicebaseError(SqlState.undefinedFile, message);
       }
       if (attempt === PORT_ATTEMPTS || !asError(error).message.includes('Address already in use')) throw error;

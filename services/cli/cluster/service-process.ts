@@ -1,7 +1,8 @@
+import { once } from 'node:events';
 import { packagePath } from '../../../packages/core/index.ts';
 import { Child } from './child.ts';
 
-export type ServiceName = 'head' | 'node' | 'worker';
+export type ServiceName = 'head' | 'node' | 'worker' | 'cluster';
 
 export interface ServiceLaunch {
   readonly service: ServiceName;
@@ -14,10 +15,12 @@ export interface ServiceLaunch {
 
 const READY = /^slicebase \w+ ready: /;
 
-/** What a service prints once it listens, with any port that it picked. */
-export function readyLine(service: string, facts: Readonly<Record<string, string>>): string {
-  const pairs = Object.entries(facts).map(([name, value]) => `${name}=${value}`);
-  return `slicebase ${service} ready: ${pairs.join(' ')}\n`;
+/** Says where a server listens, with any port that it picked, and returns when it is told to stop. */
+export async function serveUntil(signal: AbortSignal, name: string, facts: Record<string, string>): Promise<void> {
+  const pairs = Object.entries(facts).map(([fact, value]) => `${fact}=${value}`);
+  // Not `print`: a server goes on serving whether or not anyone reads this.
+  process.stdout.write(`slicebase ${name} ready: ${pairs.join(' ')}\n`);
+  if (!signal.aborted) await once(signal, 'abort');
 }
 
 export function isReadyLine(line: string): boolean {

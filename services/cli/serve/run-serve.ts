@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { checkExposure } from '../../../packages/rpc/index.ts';
 import { startTelemetry } from '../../../packages/telemetry/index.ts';
 import { serveDatabase } from '../../head/index.ts';
-import { readyLine } from '../cluster/service-process.ts';
+import { serveUntil } from '../cluster/service-process.ts';
 import type { Invocation } from '../command.ts';
 import type { ServeFlags } from '../commands/serve.ts';
 import { openFolder } from '../database-flags.ts';
@@ -18,9 +17,7 @@ export async function runServe({ flags, signal }: Invocation<ServeFlags>): Promi
   const database = await openFolder(flags, { telemetry, limits: limitsOf(flags) });
   try {
     const ports = await serveDatabase(database, { listen, http, pg, security, telemetry });
-    // Not `print`: a server goes on serving whether or not anyone reads this.
-    process.stdout.write(readyLine('serve', { grpc: ports.grpc, http: ports.http, pg: ports.pg }));
-    if (!signal.aborted) await once(signal, 'abort');
+    await serveUntil(signal, 'serve', { grpc: ports.grpc, http: ports.http, pg: ports.pg });
     telemetry.log.info({}, 'stopping');
     await ports.stop();
   } finally {

@@ -45,7 +45,9 @@ export class Calls {
       isUnread = false;
       yield* source;
     }
-    return this.single(options, (database, routed) => send(database, items(), routed), { isRepeatable: () => isUnread });
+    return this.single(options, (database, routed) => send(database, items(), routed), {
+      isRepeatable: () => isUnread,
+    });
   }
 
   private begin(options: CallOptions | undefined): Scope {

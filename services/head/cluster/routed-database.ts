@@ -24,9 +24,11 @@ export function routedDatabase(calls: Calls, candidate: Candidate): Database {
       calls.stream(isPlainRead(request.sql) ? options : identified(options), (to, routed) => to.query(request, routed)),
     describe: (sql, types, options) => calls.single(options, (to, routed) => to.describe(sql, types, routed)),
     tables: (options) => calls.single(options, (to, routed) => to.tables(routed)),
-    load: (request, batches, options) => calls.upload(batches, options, (to, items, routed) => to.load(request, items, routed)),
+    load: (request, batches, options) =>
+      calls.upload(batches, options, (to, items, routed) => to.load(request, items, routed)),
     nearest: (request, options) => calls.stream(options, (to, routed) => to.nearest(request, routed)),
-    putBitmaps: (entries, options) => calls.upload(entries, options, (to, items, routed) => to.putBitmaps(items, routed)),
+    putBitmaps: (entries, options) =>
+      calls.upload(entries, options, (to, items, routed) => to.putBitmaps(items, routed)),
     getBitmaps: (ids, options) => calls.stream(options, (to, routed) => to.getBitmaps(ids, routed)),
     deleteBitmaps: (ids, options) => calls.single(identified(options), (to, routed) => to.deleteBitmaps(ids, routed)),
     queryBitmaps: (query, options) => calls.single(options, (to, routed) => to.queryBitmaps(query, routed)),
