@@ -5,15 +5,16 @@ import { MiB } from '../core/index.ts';
 if (process.env.GRPC_VERBOSITY === undefined) setLogVerbosity(logVerbosity.NONE);
 
 /** For both ends of a connection. */
-export const CONNECTION_OPTIONS: ChannelOptions = {
+const CONNECTION_OPTIONS: ChannelOptions = {
   // HTTP/2's 64 KiB would stall every large message on round trips.
   'grpc-node.flow_control_window': 16 * MiB,
   'grpc.max_send_message_length': -1,
-  'grpc.enable_channelz': 0,
 };
 
 export const CLIENT_OPTIONS: ChannelOptions = {
   ...CONNECTION_OPTIONS,
+  // A server keeps it on: without it, `forceShutdown` does not know its connections, and leaves them open.
+  'grpc.enable_channelz': 0,
   // Finds a peer that is paused or cut off, which TCP alone would wait on for minutes.
   'grpc.keepalive_time_ms': 5000,
   'grpc.keepalive_timeout_ms': 10_000,
