@@ -1,4 +1,5 @@
 import { type Expr, isExact, isInteger, LIMITS, MICROS_PER_DAY, pow10, type SqlType, scaleOf } from '../core/index.ts';
+import { magnitude } from './functions/result-types.ts';
 
 export interface LinearTerm {
   readonly weight: bigint;
@@ -51,14 +52,14 @@ function combine(parts: readonly LinearTerm[]): LinearForm {
 function wholeConstant(expr: Expr): bigint | null {
   if (expr.kind === 'constant') return expr.value === null ? null : BigInt(expr.value as bigint | boolean);
   if (expr.kind !== 'cast') return null;
-  const factor = castFactor(expr.operand.type, expr.type);
+  const factor = castFactor(expr.operand, expr.type);
   const whole = factor === null ? null : wholeConstant(expr.operand);
   return factor === null || whole === null ? null : factor * whole;
 }
 
 function asMultiple(expr: Expr): LinearTerm | null {
   if (expr.kind === 'cast') {
-    const weight = castFactor(expr.operand.type, expr.type);
+    const weight = castFactor(expr.operand, expr.type);
     return weight === null ? null : { weight, atom: expr.operand };
   }
   if (expr.kind !== 'product') return null;
@@ -71,7 +72,8 @@ function asMultiple(expr: Expr): LinearTerm | null {
 const INTEGER_DIGITS: Partial<Record<SqlType['kind'], number>> = { boolean: 1, smallint: 5, integer: 10, bigint: 19 };
 
 /** What a cast multiplies by, or null when it may round or refuse a value of fewer than 38 digits. */
-function castFactor(from: SqlType, to: SqlType): bigint | null {
+function castFactor(operand: Expr, to: SqlType): bigint | null {
+  const from = operand.type;
   if (!isExact(from) || !isExact(to)) return null;
   if (from.kind === 'date' && to.kind === 'timestamp') return MICROS_PER_DAY;
   if (from.kind === to.kind && from.kind !== 'numeric') return 1n;
@@ -80,5 +82,7 @@ function castFactor(from: SqlType, to: SqlType): bigint | null {
   if (isInteger(to)) return from.kind !== 'numeric' && digits <= (INTEGER_DIGITS[to.kind] ?? 0) ? 1n : null;
   if (to.kind !== 'numeric' || to.scale < scaleOf(from)) return null;
   const fits = to.precision - to.scale >= digits || to.precision === LIMITS.numericDigits;
-  return fits ? pow10(to.scale - scaleOf(from)) : null;
+  const factor = pow10(to.scale - scaleOf(from));
+  // Typing makes a cast only as wide as its operand's values need.
+  return fits || magnitude(operand) * factor < pow10(to.precision) ? factor : null;
 }

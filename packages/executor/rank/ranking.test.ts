@@ -1,11 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { asError, DEFAULT_SETTINGS, type Expr, type SortKey, typeName, type Value } from '../../core/index.ts';
+import { asError, DEFAULT_SETTINGS, type Expr, type SortKey, type Value } from '../../core/index.ts';
 import { pick, seededRandom } from '../../kernels/testing/index.ts';
 import { rankPath } from './index.ts';
 import { bruteForce } from './testing/brute-force.ts';
 import { RandomKeys, rankingTable } from './testing/random-keys.ts';
 
-const show = (value: unknown): string => JSON.stringify(value, (key, part) => (key === 'type' ? typeName(part) : typeof part === 'bigint' ? `${part}` : part));
 const ROUNDS = Number(process.env.RANKING_ROUNDS ?? 60);
 const table = rankingTable(seededRandom(1));
 
@@ -43,7 +42,7 @@ describe('the first rows are those of a full sort', () => {
       const order: SortKey[] = make(keys).map((expr) => keys.directed(expr));
       const conditions = keys.conditions();
       const sorted = outcome(() => bruteForce(table, conditions, order).slice(0, 4000));
-      expect(rankPath(order, DEFAULT_SETTINGS), show(order)).toBe('slices');
+      expect(rankPath(order, DEFAULT_SETTINGS), `round ${round}`).toBe('slices');
       for (const path of ['slices', 'slices', 'auto'] as const) {
         const limit = pick(random, [1, 1, 2, 10, 10, 150, 1000, 4000]);
         const ranked = outcome(() => table.scan(conditions, { kind: 'rank', order, limit, outputs: [] }, { path }));

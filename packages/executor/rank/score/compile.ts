@@ -21,18 +21,9 @@ interface Draft {
   readonly terms: Term[];
 }
 
-/** Past these, a weight or its inverse could make a step overflow or underflow unseen. */
-const WIDEST_WEIGHT = { double: 2 ** 100, real: 2 ** 10 };
-
 /** Rewrites expressions as scores, and keeps account of the rounding that it passes over. Null means that it cannot. */
 export class ScoreCompiler {
-  readonly arithmetic: Arithmetic = { roundings: 4, singlePrecision: false, whole: true };
-  private widestWeight = 1;
-
-  /** Whether every weight so far is of a size that the bounds on rounding allow for. */
-  get isSound(): boolean {
-    return this.widestWeight <= WIDEST_WEIGHT[this.arithmetic.singlePrecision ? 'real' : 'double'];
-  }
+  readonly arithmetic: Arithmetic = { roundings: 4, gain: 1, singlePrecision: false, whole: true };
 
   /** `weight` times the expression. */
   score(expr: Expr, weight: number): Score | null {
@@ -88,7 +79,7 @@ export class ScoreCompiler {
   }
 
   private addFloat(draft: Draft, expr: Expr, weight: number): boolean {
-    if (weight !== 0) this.widestWeight = Math.max(this.widestWeight, Math.abs(weight), 1 / Math.abs(weight));
+    if (weight !== 0) this.arithmetic.gain = Math.max(this.arithmetic.gain, Math.abs(weight), 1 / Math.abs(weight));
     if (expr.kind === 'column') return addSource(draft, expr, weight);
     if (expr.kind === 'constant') {
       const value = this.constant(expr);
@@ -152,6 +143,11 @@ export class ScoreCompiler {
 
   /** The expression as one linear term. */
   private line(expr: Expr): SimpleTerm | null {
+    const factor = expr.kind === 'product' && isExact(expr.type) ? numberOf(expr.left) : null;
+    if (expr.kind === 'product' && factor) {
+      const line = this.line(expr.right);
+      return line && { ...line, weight: factor * line.weight };
+    }
     const score = this.score(expr, 1);
     const term = score?.terms.length === 1 ? score.terms[0] : undefined;
     if (score && term?.shape === 'linear' && term.weight !== 0) {

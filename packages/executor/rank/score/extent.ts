@@ -4,10 +4,10 @@ import { type Arithmetic, isExtreme, type Score, type SimpleTerm } from './score
 /** The first pass reads about five slices of the term that varies most. */
 const FIRST_UNITS = { linear: 24, absolute: 24, square: 384 } as const;
 
-/** Sources larger than these could overflow unseen. Underflow can lose less than `tiny` in all. */
+/** The double's are narrower than they might be, which leaves room for the bounds' own arithmetic. */
 const FLOAT_LIMITS = {
-  double: { roundoff: 2 ** -53, largest: 2 ** 300, tiny: 2 ** -500 },
-  real: { roundoff: 2 ** -24, largest: 2 ** 40, tiny: 2 ** -60 },
+  double: { roundoff: 2 ** -53, least: 2 ** -900, greatest: 2 ** 900 },
+  real: { roundoff: 2 ** -24, least: 2 ** -149, greatest: 2 ** 127 },
 } as const;
 
 /** What a segment's ranges say of a score, before any slice is read. */
@@ -19,7 +19,7 @@ export class Extent {
   /** The score, with every part of it counted as positive, is no more. */
   size = 0;
   /** Whether no step can overflow. */
-  isSound = true;
+  readonly isSound: boolean;
   /** Whether every computed value is a whole number. */
   whole: boolean;
   /** A unit to start from: the step of the term that varies most, times a power of two. */
@@ -31,16 +31,18 @@ export class Extent {
   termCount = 0;
   sliceCount = 0;
   private widestUnit = 0;
-  private readonly limits: (typeof FLOAT_LIMITS)[keyof typeof FLOAT_LIMITS];
+  private largest = 1;
   private readonly roundoff: number;
 
-  constructor(score: Score<Grid>, { roundings, singlePrecision, whole }: Arithmetic) {
-    this.limits = FLOAT_LIMITS[singlePrecision ? 'real' : 'double'];
+  constructor(score: Score<Grid>, { roundings, gain, singlePrecision, whole }: Arithmetic) {
+    const { roundoff, least, greatest } = FLOAT_LIMITS[singlePrecision ? 'real' : 'double'];
     // Building a bound takes more roundings, in doubles, but their number does not grow with the number of terms.
-    this.roundoff = 2 * (roundings * this.limits.roundoff + 64 * FLOAT_LIMITS.double.roundoff);
+    this.roundoff = 2 * (roundings * roundoff + 64 * FLOAT_LIMITS.double.roundoff);
     this.whole = whole;
     this.floor = this.floorOf(score);
-    this.margin += this.size * this.roundoff + this.limits.tiny;
+    const underflow = least * roundings * 2 * this.largest * gain ** 3;
+    this.margin += this.size * this.roundoff + underflow;
+    this.isSound = Math.max(this.size, this.largest * gain) * gain < greatest && this.margin < greatest;
   }
 
   private floorOf({ constant, spread, terms }: Score<Grid>): number {
@@ -73,7 +75,7 @@ export class Extent {
       Math.abs(weight) * (squared ? 2 * (farthest + span + (this.roundoff + source.roundoff) * largest) : 1);
     this.size += slope * largest;
     this.margin += slope * largest * source.roundoff;
-    this.isSound &&= largest <= this.limits.largest && source.step >= 1 / FLOAT_LIMITS.double.largest;
+    this.largest = Math.max(this.largest, largest);
     this.whole &&= source.whole;
     this.termCount++;
     this.sliceCount += source.codes.sliceCount;

@@ -46,7 +46,7 @@ function compiled(
 ): Measure | null {
   const compiler = new ScoreCompiler();
   const score = compile(compiler);
-  return score && compiler.isSound ? { ...rest, score, arithmetic: compiler.arithmetic } : null;
+  return score && { ...rest, score, arithmetic: compiler.arithmetic };
 }
 
 /** Reads a double as `offset + scale * inner`, as in `1 - (v <=> q)`. */

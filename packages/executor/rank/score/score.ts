@@ -42,7 +42,9 @@ export function isExtreme<S>(term: Term<S>): term is ExtremeTerm<S> {
 export interface Arithmetic {
   /** At least as many as any one value goes through, there or in working out the score's weights. */
   roundings: number;
-  /** Some of them are to `real`. */
+  /** No float step is weighted by more than this, or by less than its inverse. */
+  gain: number;
+  /** Some of the roundings are to `real`. */
   singlePrecision: boolean;
   /** It makes whole numbers of whole numbers. */
   whole: boolean;

@@ -25,7 +25,8 @@ const WORDS = ['', 'a', 'ab', 'b', 'Z', 'é', '\ue000', '😀'];
 const ODD_FLOATS = [Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, -0];
 
 const whole = (random: Random, from: number, count: number): bigint => BigInt(from + below(random, count));
-const vector = (dimensions: number, make: () => number): Float32Array => Float32Array.from({ length: dimensions }, make);
+const vector = (dimensions: number, make: () => number): Float32Array =>
+  Float32Array.from({ length: dimensions }, make);
 
 /** The last is missing from the first segment. */
 const COLUMNS = {
@@ -34,7 +35,10 @@ const COLUMNS = {
   signed: [INTEGER, (random) => whole(random, -30_000, 70_000)],
   stepped: [BIGINT, (random) => 7n + 10n * whole(random, 0, 50)],
   skewed: [BIGINT, (random) => BigInt(Math.floor(random() ** -3) % 2 ** 40)],
-  extreme: [BIGINT, (random) => pick(random, [-(2n ** 63n), 2n ** 63n - 1n - whole(random, 0, 3), whole(random, -9, 20) << 55n])],
+  extreme: [
+    BIGINT,
+    (random) => pick(random, [-(2n ** 63n), 2n ** 63n - 1n - whole(random, 0, 3), whole(random, -9, 20) << 55n]),
+  ],
   far: [BIGINT, (random) => 2n ** 62n + whole(random, 0, 5000)],
   price: [numericType(7, 2), (random) => whole(random, -500, 2000)],
   flag: [BOOLEAN, (random) => random() < 0.3],
@@ -121,8 +125,16 @@ export class RandomKeys {
 
   severalPoints(): Expr {
     const root = (): Expr => sql.callFunction('sqrt', [this.sum(() => this.square(), true)]);
-    const distance = this.pick([() => this.manhattan(), () => this.sum(() => this.square()), () => this.exactSum(), root]);
-    const extreme = sql.callFunction(this.pick(['least', 'greatest']), [distance(), distance(), distance()].slice(below(this.random, 2)));
+    const distance = this.pick([
+      () => this.manhattan(),
+      () => this.sum(() => this.square()),
+      () => this.exactSum(),
+      root,
+    ]);
+    const extreme = sql.callFunction(
+      this.pick(['least', 'greatest']),
+      [distance(), distance(), distance()].slice(below(this.random, 2)),
+    );
     return distance === root ? extreme : this.sum(() => (this.random() < 0.7 ? extreme : column('small')));
   }
 
@@ -148,11 +160,16 @@ export class RandomKeys {
 
   /** Slices cannot bound it. */
   opaque(): Expr {
-    return this.pick([sql.operator('%', column('signed'), sql.numberLiteral('7')), sql.callFunction('upper', [column('word')])]);
+    return this.pick([
+      sql.operator('%', column('signed'), sql.numberLiteral('7')),
+      sql.callFunction('upper', [column('word')]),
+    ]);
   }
 
   conditions(): Expr[] {
-    return this.random() < 0.6 ? [] : [sql.compare('<', column('small'), sql.numberLiteral(this.pick(['0', '3', '128'])))];
+    return this.random() < 0.6
+      ? []
+      : [sql.compare('<', column('small'), sql.numberLiteral(this.pick(['0', '3', '128'])))];
   }
 
   private point(name: Name): Expr {
@@ -167,7 +184,8 @@ export class RandomKeys {
     const value = COLUMNS[name][1](this.random);
     const own = constant(COLUMNS[name][0], Number.isFinite(Number(value)) ? value : 0);
     const other = sql.numberLiteral(this.pick(['0.5', '3.3', '-70000', '100']));
-    const centre = name === 'far' ? own : this.pick([own, own, other, column('tied')].slice(0, FLOATS.includes(name) ? 3 : 4));
+    const centre =
+      name === 'far' ? own : this.pick([own, own, other, column('tied')].slice(0, FLOATS.includes(name) ? 3 : 4));
     return this.random() < 0.8 ? sql.operator('-', column(name), centre) : sql.operator('-', centre, column(name));
   }
 
