@@ -24,6 +24,8 @@ interface NumberKernels {
   commonStep(values: Address, count: number, base: number, step: number): number;
   /** `(value - base) / step`, from bit `shift`. */
   stepsToWords(words: Address, values: Address, count: number, base: number, step: number, shift: 0 | 32): void;
+  /** `base + step * word`. */
+  wordsToSteps(values: Address, words: Address, count: number, base: number, step: number): void;
   /** Writes `value * power`. Returns 1 if each is a whole number within `limit` that divides back to the same bits. */
   scaleToWhole(out: Address, values: Address, count: number, power: number, limit: number, isReal: boolean): 0 | 1;
   /** `floor(value / width) - base` without rounding error, or 0 unless the magnitude is below `limit`. */

@@ -1,4 +1,4 @@
-// From doubles to codes. Where a loop takes two values at once, the caller pads them to an even count.
+// Between doubles and codes. Where a loop takes two values at once, the caller pads them to an even count.
 
 const TWO_52: f64 = 4503599627370496;
 
@@ -38,6 +38,13 @@ export function stepsToWords(words: usize, values: usize, count: usize, base: f6
     // Adding 2^52 leaves a whole number in the low bits of the double.
     const bits = i64x2.shr_u(f64x2.add(codes, f64x2.splat(TWO_52)), shift);
     v128.store64_lane(words, v128.shuffle<u32>(bits, bits, 0, 2, 0, 2), 0);
+  }
+}
+
+export function wordsToSteps(values: usize, words: usize, count: usize, base: f64, step: f64): void {
+  for (const end = words + 4 * count; words < end; words += 8, values += 16) {
+    const codes = f64x2.convert_low_i32x4_u(v128.load64_zero(words));
+    v128.store(values, f64x2.add(f64x2.splat(base), f64x2.mul(f64x2.splat(step), codes)));
   }
 }
 

@@ -48,10 +48,7 @@ export function buildPacks(batch: Batch | LazyBatch, columnsPerGroup: number): B
   let waiting: Block[] = [];
   types.forEach((type, position) => {
     const column = { ...('types' in batch ? batch.column(position) : batch.columns[position]), type };
-    const parts = places.flatMap(({ firstColumn, dimensions }) =>
-      firstColumn === position && dimensions ? [dimensions] : [],
-    );
-    const { blocks, summary } = scratch.scope(() => buildColumn(column, position, parts));
+    const { blocks, summary } = scratch.scope(() => buildColumn(column, position, partsFrom(places, packs.length)));
     summaries.push(summary);
     for (const block of blocks) {
       waiting.push(block);
@@ -65,6 +62,16 @@ export function buildPacks(batch: Batch | LazyBatch, columnsPerGroup: number): B
 }
 
 type Parts = readonly (readonly [number, number])[];
+
+/** The dimensions of the split vector whose first pack this is; none for any other pack. */
+function partsFrom(places: readonly PackPlace[], first: number): Parts {
+  const parts: (readonly [number, number])[] = [];
+  for (let at = first; places[at]?.firstColumn === places[first].firstColumn; at++) {
+    const { dimensions } = places[at];
+    if (dimensions) parts.push(dimensions);
+  }
+  return parts;
+}
 
 function encode(slicer: Slicer, column: Column, parts: Parts): Encoded {
   switch (column.form) {

@@ -1,5 +1,5 @@
 import type { Column } from '../../core/index.ts';
-import { type Address, f64At, heap } from '../../kernels/index.ts';
+import { type Address, encodingKernels, f64At, heap, scratch } from '../../kernels/index.ts';
 import { type DescriptorOf, Section } from '../pack/descriptor.ts';
 import type { Codes, ExactColumn, QuantisedColumn, ScaledColumn } from '../stored-column.ts';
 import type { ColumnBlock } from './column-block.ts';
@@ -10,12 +10,12 @@ const MAX_SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
 /** `base + step * code`, where no part passes 2^53. A NULL row gets 0. */
 function decodeSteps(rows: Rows, nulls: Uint8Array | null, codes: Codes, base: number, step: number): Float64Array {
-  const values = new Float64Array(rows.length);
-  const low = rows.words(codes);
-  if (codes.sliceCount <= 32) for (let i = 0; i < low.length; i++) values[i] = base + step * low[i];
-  else {
+  const out = scratch.allocate(8 * (rows.length + 1));
+  encodingKernels.wordsToSteps(out, rows.words(codes).byteOffset, rows.length, base, step);
+  const values = f64At(out, rows.length).slice();
+  if (codes.sliceCount > 32) {
     const high = rows.words(codes, 32);
-    for (let i = 0; i < low.length; i++) values[i] = base + step * (high[i] * 2 ** 32 + low[i]);
+    for (let i = 0; i < high.length; i++) values[i] += step * high[i] * 2 ** 32;
   }
   if (nulls) for (let i = 0; i < nulls.length; i++) if (nulls[i] === 1) values[i] = 0;
   return values;
