@@ -1,4 +1,6 @@
 import type { Command, CommandGroup } from '../command.ts';
+import { backup, restore } from './backup.ts';
+import { bitmap } from './bitmap.ts';
 import { cluster } from './cluster.ts';
 import { drain } from './drain.ts';
 import { job } from './job.ts';
@@ -12,6 +14,7 @@ import { status } from './status.ts';
 export const COMMANDS: readonly (Command | CommandGroup)[] = [
   load,
   sql,
+  bitmap,
   serve,
   cluster,
   head,
@@ -20,4 +23,6 @@ export const COMMANDS: readonly (Command | CommandGroup)[] = [
   status,
   drain,
   job,
+  backup,
+  restore,
 ];
