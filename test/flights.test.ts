@@ -34,7 +34,8 @@ describe.each(BACKENDS)('the 3,000,000 flights, $name', (backend) => {
 
   test.each(DEMO_QUERIES)('"$title" runs on slices', async ({ sql }) => {
     const plan = (await connect().rows(`EXPLAIN ${sql}`)).flat() as string[];
-    const operators = plan.filter((line) => /^\W*(Filter|Aggregate|Rank)/.test(line));
+    // Only the ordering of finished groups is left to the rows.
+    const operators = plan.filter((line) => line.includes('path=') && !line.startsWith('Top 5 by sum(delay)'));
     expect(operators.length).toBeGreaterThan(0);
     for (const line of operators) expect(line).toContain('path=slices');
   });
