@@ -8,16 +8,32 @@ const NEEDS = [
     probe: ['redis-server', '--version'],
     packages: { 'apt-get': 'redis-server', dnf: 'redis', apk: 'redis', brew: 'redis' },
   },
+  {
+    name: 'psql',
+    probe: ['psql', '--version'],
+    packages: { 'apt-get': 'postgresql-client', dnf: 'postgresql', apk: 'postgresql-client', brew: 'postgresql' },
+  },
+  {
+    name: 'OpenSSL',
+    probe: ['openssl', 'version'],
+    packages: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
+  },
+  {
+    name: "Python's grpcio and grpcio-tools",
+    probe: [process.env.PYTHON ?? '/usr/bin/python3', '-c', 'import grpc, grpc_tools.protoc, google.protobuf'],
+    packages: { 'apt-get': 'python3-grpcio python3-grpc-tools', dnf: 'python3-grpcio python3-grpcio-tools' },
+    otherwise: 'Install both with pip, and set PYTHON to that interpreter.',
+  },
 ];
 
 const MANAGERS = {
-  'apt-get': (name) => [
+  'apt-get': (names) => [
     ['apt-get', 'update'],
-    ['apt-get', 'install', '-y', '--no-install-recommends', name],
+    ['apt-get', 'install', '-y', '--no-install-recommends', ...names],
   ],
-  dnf: (name) => [['dnf', 'install', '-y', name]],
-  apk: (name) => [['apk', 'add', name]],
-  brew: (name) => [['brew', 'install', name]],
+  dnf: (names) => [['dnf', 'install', '-y', ...names]],
+  apk: (names) => [['apk', 'add', ...names]],
+  brew: (names) => [['brew', 'install', ...names]],
 };
 
 function succeeds([command, ...args], stdio = 'ignore') {
@@ -25,16 +41,14 @@ function succeeds([command, ...args], stdio = 'ignore') {
 }
 
 /** Returns whether the program is there now. */
-function provide({ name, probe, packages }) {
+function provide({ name, probe, packages, otherwise = `Install it, so that \`${probe[0]}\` runs.` }) {
   if (succeeds(probe)) return true;
   const manager = Object.keys(packages).find((candidate) => succeeds([candidate, '--version']));
   if (manager === undefined) {
-    console.error(
-      `The tests need ${name}, and no package manager was found. Install it, so that \`${probe[0]}\` runs.`,
-    );
+    console.error(`The tests need ${name}, and no package manager here has it. ${otherwise}`);
     return false;
   }
-  const steps = MANAGERS[manager](packages[manager]);
+  const steps = MANAGERS[manager](packages[manager].split(' '));
   const needsRoot = manager !== 'brew' && process.getuid?.() !== 0;
   const shown = steps.map((step) => [...(needsRoot ? ['sudo'] : []), ...step].join(' ')).join(' && ');
   console.error(`The tests need ${name}. Installing it: ${shown}`);
