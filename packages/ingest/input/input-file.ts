@@ -1,5 +1,5 @@
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, open, rm, stat } from 'node:fs/promises';
+import { type FileHandle, mkdtemp, open, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -74,6 +74,13 @@ export async function checkUnchanged(file: InputFile): Promise<void> {
     SqlState.objectInUse,
     `${file.name} changed while it was read. Load it once it is complete.`,
   );
+}
+
+export async function readAt(handle: FileHandle, position: number, sizeBytes: number): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafeSlow(sizeBytes);
+  const { bytesRead } = await handle.read(bytes, 0, sizeBytes, position);
+  if (bytesRead < sizeBytes) throw new Error('it ends too soon');
+  return bytes;
 }
 
 /** The file's content, unzipped. */

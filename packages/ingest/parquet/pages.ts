@@ -4,19 +4,13 @@ import type { ColumnMetaData, CompressionCodec, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { compressors } from 'hyparquet-compressors';
 import { KiB, LIMITS, MiB } from '../../core/index.ts';
+import { readAt } from '../input/input-file.ts';
 import { bufferOf } from '../typed/byte-ranges.ts';
 
 export interface Page {
   readonly header: PageHeader;
   /** As stored. */
   readonly bytes: Buffer;
-}
-
-export async function readAt(handle: FileHandle, position: number, sizeBytes: number): Promise<Buffer> {
-  const bytes = Buffer.allocUnsafeSlow(sizeBytes);
-  const { bytesRead } = await handle.read(bytes, 0, sizeBytes, position);
-  if (bytesRead < sizeBytes) throw new Error('it ends too soon');
-  return bytes;
 }
 
 /** A column chunk's pages, read one at a time so that a row group of any size needs little memory. */

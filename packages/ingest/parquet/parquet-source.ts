@@ -1,17 +1,17 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { type FileMetaData, parquetMetadata, parquetSchema, type RowGroup } from 'hyparquet';
 import { LIMITS } from '../../core/index.ts';
-import type { InputFile } from '../input/input-file.ts';
+import { type InputFile, readAt } from '../input/input-file.ts';
 import { damaged, tooManyColumns } from '../messages.ts';
 import type { Piece, ReadContext, Source, TypedColumn } from '../source.ts';
 import { PIECE_ROWS, sliceTyped, typedPiece } from '../typed/typed-pieces.ts';
 import { readChunk } from './chunk.ts';
 import { type Leaf, leavesOf } from './leaves.ts';
-import { pagesOf, readAt } from './pages.ts';
+import { pagesOf } from './pages.ts';
 
 export async function openParquet(file: InputFile, context: ReadContext): Promise<Source> {
   let leaves: Leaf[];
-  let handle = await open(file.path);
+  const handle = await open(file.path);
   try {
     leaves = leavesOf(parquetSchema(await readFooter(handle, file)), file.name, context);
   } catch (thrown) {
@@ -26,7 +26,7 @@ export async function openParquet(file: InputFile, context: ReadContext): Promis
   }));
 
   async function* pieces(wanted: (column: number) => boolean): AsyncIterable<Piece> {
-    handle = await open(file.path);
+    const handle = await open(file.path);
     try {
       // Read again rather than kept, since a load may be of thousands of files.
       const { row_groups, num_rows } = await readFooter(handle, file);
