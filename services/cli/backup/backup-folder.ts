@@ -12,13 +12,8 @@ import {
 } from '../../../packages/core/index.ts';
 import { makeFolder, replaceFile, syncFolder } from '../../../packages/disk/index.ts';
 
-export interface BackupSize {
-  fileCount: number;
-  sizeBytes: number;
-}
-
-/** Leaves a whole, durable backup or, on failure, none of its files. */
-export async function writeBackup(folder: string, pieces: AsyncIterable<BackupPiece>): Promise<BackupSize> {
+/** Leaves a whole, durable backup or, on failure, none of its files. Returns its size in bytes. */
+export async function writeBackup(folder: string, pieces: AsyncIterable<BackupPiece>): Promise<number> {
   await makeFolder(folder);
   if ((await readdir(folder)).length > 0) {
     throw new SlicebaseError(
@@ -60,7 +55,7 @@ export async function writeBackup(folder: string, pieces: AsyncIterable<BackupPi
     throw error;
   }
   await syncFolder(folder);
-  return { fileCount: written.length + 1, sizeBytes };
+  return sizeBytes;
 }
 
 function badStream(what: string): SlicebaseError {

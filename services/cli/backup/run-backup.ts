@@ -9,14 +9,12 @@ export async function runBackup({ args: [folder], flags, signal }: Invocation<Da
   if (flags.server === undefined && !existsSync(flags.data)) {
     throw new SlicebaseError(SqlState.undefinedFile, `there is no data folder at ${flags.data}; name one with --data`);
   }
-  const { fileCount, sizeBytes } = await withDatabase(flags, (database) =>
-    writeBackup(folder, database.backup({ signal })),
-  );
-  console.error(`Backed up ${fileCount} files, ${(sizeBytes / MiB).toFixed(1)} MiB, to ${folder}.`);
+  const sizeBytes = await withDatabase(flags, (database) => writeBackup(folder, database.backup({ signal })));
+  console.error(`Backed up ${(sizeBytes / MiB).toFixed(1)} MiB to ${folder}.`);
 }
 
 export async function runRestore({ args: [folder], flags, signal }: Invocation<DatabaseFlags>): Promise<void> {
   const names = await listBackup(folder);
   await withDatabase(flags, (database) => database.restore(readBackup(folder, names), { signal, requestId: newId() }));
-  console.error(`Restored ${names.length} files from ${folder}.`);
+  console.error(`Restored ${folder}.`);
 }

@@ -65,7 +65,8 @@ async function show(roaring: Uint8Array, { count, out }: RowsFlags, signal: Abor
 export async function runPut({ args, flags, signal }: Invocation<DatabaseFlags>): Promise<void> {
   const entry = { id: idOf(args[0]), roaring: await readBitmap(args[1], signal) };
   await withDatabase(flags, (database) => database.putBitmaps(Readable.from([entry]), { signal, requestId: newId() }));
-  console.error(`Stored bit-vector ${entry.id}: ${Bitmap.fromRoaring(entry.roaring).count()} rows.`);
+  const count = Bitmap.fromRoaring(entry.roaring).count();
+  console.error(`Stored bit-vector ${entry.id}: ${count} row${count === 1 ? '' : 's'}.`);
 }
 
 export async function runGet({ args, flags, signal }: Invocation<RowsFlags>): Promise<void> {
