@@ -15,6 +15,13 @@ export type Operation =
       readonly order: readonly SortKey[];
       readonly limit: number;
       readonly outputs: readonly Expr[];
+    }
+  /** For each distance, the rows that `rank` gives in its ascending order, with the distance's index as a last column. */
+  | {
+      readonly kind: 'nearest';
+      readonly distances: readonly Expr[];
+      readonly limit: number;
+      readonly outputs: readonly Expr[];
     };
 
 /** One segment of a scan, with only the packs that the scan reads. */
@@ -47,6 +54,8 @@ export function operationExprs(operation: Operation): Expr[] {
       return [...operation.outputs];
     case 'rank':
       return [...operation.outputs, ...operation.order.map((key) => key.expr)];
+    case 'nearest':
+      return [...operation.outputs, ...operation.distances];
     case 'aggregate': {
       const operands = operation.aggregates.flatMap((call) => [call.operand, call.filter]);
       return [...operation.keys, ...operands.filter((expr) => expr !== null)];

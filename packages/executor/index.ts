@@ -3,6 +3,7 @@
  * the operation: `slices/` filters and aggregates on bit slices, `rank/` ranks on them, and `rows/` does everything on
  * decoded values. All of it is synchronous, and belongs to the calling thread. See docs/execution.md.
  */
+export { NearestMerger } from './rank/index.ts';
 export * from './rows/index.ts';
 export { runBitmapTask } from './run-bitmaps.ts';
 export { describeScan, runScan, type ScanPaths } from './run-scan.ts';

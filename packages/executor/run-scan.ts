@@ -2,7 +2,7 @@ import { type Batch, type Operation, type Scan, type Settings, type TaskContext,
 import { scratch } from '../kernels/index.ts';
 import { evaluate } from '../scalar/index.ts';
 import { openSegment } from '../storage/index.ts';
-import { Ranking, rankPath } from './rank/index.ts';
+import { NearestRankings, Ranking, rankPath } from './rank/index.ts';
 import type { ScanResources } from './scan-resources.ts';
 import { aggregatesOnSlices, filterPath, type Mask, type Path, ScanAggregator, SegmentScan } from './slices/index.ts';
 
@@ -41,6 +41,8 @@ function collectorFor(operation: Operation, context: TaskContext): Collector {
       return new ScanAggregator(operation, context);
     case 'rank':
       return new Ranking(operation, context);
+    case 'nearest':
+      return new NearestRankings(operation, context);
   }
 }
 

@@ -111,6 +111,7 @@ function describeOperation(
       names,
     };
   }
+  if (operation.kind === 'nearest') return { title: `Nearest ${operation.limit}`, names };
   const keys = operation.order.map((key) => shortened(describeExpr(key.expr, columns)) + describeDirection(key));
   return { title: `Top ${operation.limit} by ${keys.join(', ')}`, names };
 }

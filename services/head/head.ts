@@ -10,6 +10,7 @@ import {
   type JobInfo,
   type LoadRequest,
   liveRowCount,
+  type NearestRequest,
   type QueryEvent,
   type QueryRequest,
   requireRole,
@@ -24,6 +25,7 @@ import type { Telemetry } from '../../packages/telemetry/index.ts';
 import { Admission, type HeadLimits, MAX_TIMER_MS } from './admission.ts';
 import { RawBitmaps } from './bitmaps.ts';
 import type { Fleet } from './fleet.ts';
+import { nearest } from './nearest/index.ts';
 import { Courier } from './prepare/courier.ts';
 import { TwoPhaseWriter } from './prepare/two-phase-writer.ts';
 import { Dispatcher } from './read/dispatcher.ts';
@@ -90,6 +92,12 @@ export class Head implements Database {
   load(request: LoadRequest, batches: AsyncIterable<Batch>, options: CallOptions = {}): Promise<number> {
     return this.admission.run({ kind: 'load', needs: 'write', timeoutMs: MAX_TIMER_MS }, options, (context) =>
       this.writes.load(request, batches, context, options.requestId),
+    );
+  }
+
+  nearest(request: NearestRequest, options: CallOptions = {}): AsyncIterable<QueryEvent> {
+    return this.admission.stream({ kind: 'nearest', needs: 'read' }, options, (context) =>
+      nearest(request, this.reader, context),
     );
   }
 

@@ -5,4 +5,5 @@
  * See docs/ranking.md.
  */
 export { rankPath } from './keys.ts';
+export { NearestMerger, NearestRankings } from './nearest.ts';
 export { Ranking } from './ranking.ts';

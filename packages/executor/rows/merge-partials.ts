@@ -15,6 +15,8 @@ export function mergePartials(operation: Operation, partials: Iterable<Batch>, c
       for (const partial of partials) top.add(partial);
       return top.finish();
     }
+    case 'nearest':
+      return [...partials];
     case 'rows': {
       const kept: Batch[] = [];
       let wanted = operation.limit ?? Number.POSITIVE_INFINITY;

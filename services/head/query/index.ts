@@ -4,4 +4,4 @@
  * query's memory budget.
  */
 export { explainQuery } from './explain.ts';
-export { runQuery } from './run-query.ts';
+export { runQuery, withPlan } from './run-query.ts';

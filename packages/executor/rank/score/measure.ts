@@ -73,7 +73,7 @@ function factored(expr: Expr): { inner: Expr; scale: number } {
     const divisor = numberOf(expr.operands[1]);
     if (modest(divisor)) return { inner: expr.operands[0], scale: 1 / divisor };
   }
-  return { inner: expr, scale: 1 };
+  return isCall(expr, 'inner_product') ? { inner: { ...expr, name: '<#>' }, scale: -1 } : { inner: expr, scale: 1 };
 }
 
 /** The most that a row's score can be, as the row path rounds it, if its key is no worse than some value. */

@@ -63,7 +63,7 @@ const METRICS: ReadonlySet<string> = new Set<VectorMetric>(['<+>', '<->', '<#>',
 /** Recognises a distance from a stored vector to a constant one. */
 export function vectorDistanceOf(expr: Expr): VectorDistance | null {
   if (expr.kind !== 'call' || !METRICS.has(expr.name)) return null;
-  const [stored, point] = expr.operands;
+  const [stored, point] = expr.operands[0].kind === 'constant' ? expr.operands.toReversed() : expr.operands;
   if (stored.kind !== 'column' || point.kind !== 'constant' || point.value === null) return null;
   return { metric: expr.name as VectorMetric, column: stored.index, point: point.value as Float32Array };
 }
