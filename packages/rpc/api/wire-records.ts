@@ -6,6 +6,8 @@ import {
   type LoadRequest,
   type NearestRequest,
   type NodeStatus,
+  SlicebaseError,
+  SqlState,
   type TableInfo,
   valueAt,
 } from '../../core/index.ts';
@@ -14,6 +16,11 @@ import { decodeColumn } from './decode-column.ts';
 import { encodeColumn } from './encode-column.ts';
 import { malformed, unsigned } from './malformed.ts';
 import { decodeFields, decodeType, encodeFields, encodeType } from './wire-type.ts';
+
+/** Proto3 sends what is left out as zero or empty. */
+function given<T extends number | string | string[]>(value: T): T | undefined {
+  return value === 0 || (typeof value !== 'number' && value.length === 0) ? undefined : value;
+}
 
 /** `up` is `NODE_STATE_UP`. */
 function toEnum<Prefix extends string, Word extends string>(prefix: Prefix, word: Word) {
@@ -46,7 +53,7 @@ export function decodeTable(table: v1.Table__Output | null): TableInfo {
   if (!table?.layout) throw malformed('the server sent a table without its layout');
   const positions = (names: readonly string[]): number[] =>
     names.map((name) => table.columns.findIndex((column) => column.name === name));
-  const { segmentRows = 0, columnsPerGroup = 0, sortBy, partitionBy } = table.layout;
+  const { segmentRows, columnsPerGroup, sortBy, partitionBy } = table.layout;
   return {
     ...table,
     columns: table.columns.map((column) => {
@@ -64,6 +71,7 @@ export function decodeTable(table: v1.Table__Output | null): TableInfo {
 
 export function encodeLoad({ table, fields, replace, layout }: LoadRequest, requestId: string): v1.LoadStart {
   for (const name of ['segmentRows', 'columnsPerGroup'] as const) unsigned(name, layout?.[name] ?? 0, 32);
+  if (layout?.segmentRows === 0) throw new SlicebaseError(SqlState.invalidParameterValue, 'segmentRows cannot be 0');
   const wireLayout = layout && { ...layout, sortBy: layout.sortBy?.slice(), partitionBy: layout.partitionBy?.slice() };
   return { table, fields: encodeFields(fields), replace, layout: wireLayout, requestId };
 }
@@ -72,11 +80,10 @@ export function decodeLoad({ table, fields, replace, layout }: v1.LoadStart__Out
   if (fields.length === 0) throw malformed('a load needs at least one field');
   const request = { table, fields: decodeFields(fields), replace };
   if (!layout) return request;
-  const given = (names: string[]): string[] | undefined => (names.length > 0 ? names : undefined);
   const { segmentRows, columnsPerGroup, sortBy, partitionBy } = layout;
   return {
     ...request,
-    layout: { segmentRows, columnsPerGroup, sortBy: given(sortBy), partitionBy: given(partitionBy) },
+    layout: { segmentRows: given(segmentRows), columnsPerGroup: given(columnsPerGroup), sortBy: given(sortBy), partitionBy: given(partitionBy) },
   };
 }
 
@@ -94,7 +101,7 @@ export function encodeNearest(request: NearestRequest): v1.NearestRequest {
 export function decodeNearest(wire: v1.NearestRequest__Output): NearestRequest {
   const { table, columns, k, select, where, label } = wire;
   const points = wire.points.map(({ coordinates }) => Float64Array.from(coordinates));
-  return { table, columns, metric: fromEnum('METRIC', wire.metric), points, k, select, where, label };
+  return { table, columns, metric: fromEnum('METRIC', wire.metric), points, k, select, where: given(where), label: given(label) };
 }
 
 export function encodeJob(job: JobInfo): { job: v1.Job } {
@@ -106,9 +113,9 @@ export function decodeJob({ job }: { job: v1.Job__Output | null }): JobInfo {
   if (!job) throw malformed('the server sent no job');
   const { id, sql, tasksDone, taskCount, submittedAtMs, expiresAtMs } = job;
   const error = job.error
-    ? { code: job.error.sqlstate, message: job.error.message, position: job.error.position }
+    ? { code: job.error.sqlstate, message: job.error.message, position: given(job.error.position) }
     : undefined;
-  return { id, sql, state: fromEnum('JOB_STATE', job.state), tasksDone, taskCount, submittedAtMs, expiresAtMs, error };
+  return { id, sql, state: fromEnum('JOB_STATE', job.state), tasksDone, taskCount, submittedAtMs, expiresAtMs: given(expiresAtMs), error };
 }
 
 export function encodeStatus(status: ClusterStatus): v1.GetStatusResponse {
