@@ -67,6 +67,8 @@ export function operationExprs(operation: Operation): Expr[] {
 export interface BitmapTask {
   readonly kind: 'bitmaps';
   readonly unions: readonly (readonly FileId[])[];
+  /** Answers with the AND of the unions alone. Set when this node holds all of every one. */
+  readonly intersect?: boolean;
 }
 
 export type Task = Scan | BitmapTask;
