@@ -1,5 +1,15 @@
 import { BIGINT, BOOLEAN, type Column, constant, type Expr, INTEGER, isExact, takeColumn } from '../core/index.ts';
-import { allRows, and, compare, GroupTable, numberColumn, operator, sumOf } from '../scalar/index.ts';
+import {
+  allRows,
+  and,
+  compare,
+  extent,
+  GroupTable,
+  numberColumn,
+  operator,
+  risesStrictly,
+  sumOf,
+} from '../scalar/index.ts';
 
 const FALSE = constant(BOOLEAN, false);
 
@@ -13,7 +23,7 @@ export class KeyIndex {
   /** `probes` are one or more expressions, each held like the column of keys beside it. */
   constructor(probes: readonly Expr[], keys: readonly Column[]) {
     const rows = rowsWithoutNulls(keys);
-    this.parts = probes.map((probe, index) => encode(probe, takeColumn(keys[index], rows), rows));
+    this.parts = probes.map((probe, index) => encode(probe, takeAscending(keys[index], rows), rows));
     this.whole = this.parts.reduce((left, right) => encodePair(left, right, rows));
     this.isUnique = this.whole.keys.length === rows.length;
   }
@@ -26,7 +36,7 @@ export class KeyIndex {
   /** The first matching row's value in a column of the rows, or NULL. */
   lookup(column: Column): Expr {
     const { probe, keys, firstRows } = this.whole;
-    return lookup(probe, keys, takeColumn(column, firstRows));
+    return lookup(probe, keys, takeAscending(column, firstRows));
   }
 }
 
@@ -53,7 +63,15 @@ export function distinctOf(column: Column): { codes: Uint32Array; firsts: Uint32
   return { codes, firsts };
 }
 
+/** Ascending rows that are as many as the column has are all of it. */
+function takeAscending(column: Column, rows: Uint32Array): Column {
+  return rows.length === column.length ? column : takeColumn(column, rows);
+}
+
 function encode(probe: Expr, column: Column, rows: Uint32Array): Coded {
+  if (column.form === 'numbers' && risesStrictly(column.values)) {
+    return { probe, keys: column, codes: allRows(column.length), firstRows: rows };
+  }
   const { codes, firsts } = distinctOf(column);
   return { probe, keys: takeColumn(column, firsts), codes, firstRows: firsts.map((place) => rows[place]) };
 }
@@ -69,7 +87,7 @@ function encodePair(left: Coded, right: Coded, rows: Uint32Array): Coded {
 }
 
 export function codeColumn(codes: ArrayLike<number>): Column {
-  return numberColumn(INTEGER, Float64Array.from(codes), null);
+  return numberColumn(INTEGER, new Float64Array(codes), null);
 }
 
 /** 0, 1, 2 and so on. */
@@ -85,8 +103,7 @@ export function lookup(operand: Expr, keys: Column, values: Column): Expr {
 export function membership(operand: Expr, keys: Column): Expr {
   if (keys.length === 0) return FALSE;
   if (keys.form === 'numbers' && isExact(keys.type) && keys.type.kind !== 'boolean' && !keys.nulls?.includes(1)) {
-    const low = keys.values.reduce((a, b) => Math.min(a, b));
-    const high = keys.values.reduce((a, b) => Math.max(a, b));
+    const [low, high] = extent(keys);
     const bound = (value: number): Expr => constant(keys.type, BigInt(value));
     if (low === high) return compare('=', operand, bound(low));
     if (high - low + 1 === keys.length)

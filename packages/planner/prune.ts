@@ -11,7 +11,7 @@ import {
   valueAt,
   valuesOf,
 } from '../core/index.ts';
-import { type ColumnRange, columnRange } from '../scalar/index.ts';
+import { type ColumnRange, columnRange, extent } from '../scalar/index.ts';
 
 /** What a condition may come to on some row of a segment, as a set of bits. */
 export const MAY_BE_TRUE = 1;
@@ -119,6 +119,10 @@ function keepsValues({ type, operand }: Expr & { readonly operand: Expr }): bool
 }
 
 function extremes(set: Column): [Value, Value] {
+  if (set.form === 'numbers' && isExact(set.type)) {
+    const [least, most] = extent(set);
+    if (least <= most) return [BigInt(least), BigInt(most)];
+  }
   let [least, most]: Value[] = [null, null];
   for (let row = 0; row < set.length; row++) {
     const value = valueAt(set, row);

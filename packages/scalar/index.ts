@@ -5,7 +5,7 @@
  */
 export * from './column-range.ts';
 export { castColumn } from './columns/cast.ts';
-export { allRows, numberColumn } from './columns/numbers.ts';
+export { allRows, extent, numberColumn, risesStrictly } from './columns/numbers.ts';
 export { evaluate, matchingRows } from './evaluate/evaluate.ts';
 export { type Input, inputOf, selectRows } from './evaluate/input.ts';
 export { addIntervals, divideInterval, multiplyInterval, negateInterval } from './functions/intervals.ts';

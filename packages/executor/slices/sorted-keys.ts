@@ -1,4 +1,5 @@
 import { type Column, valuesOf } from '../../core/index.ts';
+import { risesStrictly } from '../../scalar/index.ts';
 
 /** The first of `0` up to `count` that passes a test, which every later one passes too; else `count`. */
 export function firstPassing(count: number, passes: (index: number) => boolean): number {
@@ -21,10 +22,4 @@ export function sortedWholes(column: Column): Float64Array | bigint[] {
   const values = nulls ? column.values.filter((_, row) => !nulls[row]) : column.values;
   if (risesStrictly(values)) return values;
   return values.toSorted().filter((value, index, sorted) => value !== sorted[index - 1]);
-}
-
-/** Keys usually come in order already. */
-function risesStrictly(values: Float64Array): boolean {
-  for (let i = 1; i < values.length; i++) if (values[i] <= values[i - 1]) return false;
-  return true;
 }

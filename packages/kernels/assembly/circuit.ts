@@ -49,17 +49,43 @@ const GATE_BYTES = 24;
   }
 }
 
-@inline function countWords(a: usize, b: usize, at: usize): u64 {
-  return popcnt(load<u64>(a + at) & load<u64>(b + at)) + popcnt(load<u64>(a + at, 8) & load<u64>(b + at, 8))
-    + (popcnt(load<u64>(a + at, 16) & load<u64>(b + at, 16)) + popcnt(load<u64>(a + at, 24) & load<u64>(b + at, 24)));
+@inline function both(a: usize, b: usize, at: usize): v128 {
+  return v128.and(v128.load(a + at), v128.load(b + at));
 }
 
+/** The carry of `x + y + z`, given `half = x ^ y`. */
+@inline function carryOf(x: v128, y: v128, half: v128, z: v128): v128 {
+  return v128.or(v128.and(x, y), v128.and(half, z));
+}
+
+@inline function countLanes(bits: v128): v128 {
+  return i16x8.extadd_pairwise_i8x16_u(i8x16.popcnt(bits));
+}
+
+/** Harley and Seal's count: adders fold eight vectors into one of weight 8, and only that one has its bits counted. */
 function countBoth(a: usize, b: usize, sizeBytes: usize): u32 {
-  let total: u64 = 0;
+  let ones = i32x4.splat(0), twos = ones, fours = ones, total = ones;
   for (const end = a + sizeBytes; a < end; a += 128, b += 128) {
-    total += countWords(a, b, 0) + countWords(a, b, 32) + (countWords(a, b, 64) + countWords(a, b, 96));
+    let x = both(a, b, 0), y = both(a, b, 16), half = v128.xor(x, y);
+    let two = carryOf(x, y, half, ones); ones = v128.xor(half, ones);
+    x = both(a, b, 32); y = both(a, b, 48); half = v128.xor(x, y);
+    let next = carryOf(x, y, half, ones); ones = v128.xor(half, ones);
+    half = v128.xor(two, next);
+    const four = carryOf(two, next, half, twos); twos = v128.xor(half, twos);
+    x = both(a, b, 64); y = both(a, b, 80); half = v128.xor(x, y);
+    two = carryOf(x, y, half, ones); ones = v128.xor(half, ones);
+    x = both(a, b, 96); y = both(a, b, 112); half = v128.xor(x, y);
+    next = carryOf(x, y, half, ones); ones = v128.xor(half, ones);
+    half = v128.xor(two, next);
+    next = carryOf(two, next, half, twos); twos = v128.xor(half, twos);
+    half = v128.xor(four, next);
+    total = i16x8.add(total, countLanes(carryOf(four, next, half, fours))); fours = v128.xor(half, fours);
   }
-  return <u32>total;
+  // A tile is at most 8 KiB, so no lane passes 2^16.
+  total = i16x8.add(i16x8.shl(total, 1), countLanes(fours));
+  total = i16x8.add(i16x8.shl(total, 1), countLanes(twos));
+  total = i32x4.extadd_pairwise_i16x8_u(i16x8.add(i16x8.shl(total, 1), countLanes(ones)));
+  return i32x4.extract_lane(total, 0) + i32x4.extract_lane(total, 1) + i32x4.extract_lane(total, 2) + i32x4.extract_lane(total, 3);
 }
 
 function isEmpty(mask: usize, sizeBytes: usize): bool {

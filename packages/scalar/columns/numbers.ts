@@ -77,6 +77,12 @@ export function extent({ values, nulls }: NumberColumn): [number, number] {
   return [least, greatest];
 }
 
+/** If so the values are distinct and sorted, as a dimension's keys usually come. */
+export function risesStrictly(values: Float64Array): boolean {
+  for (let row = 1; row < values.length; row++) if (!(values[row] > values[row - 1])) return false;
+  return true;
+}
+
 export function roundHalfEven(value: number): number {
   const rounded = Math.round(value);
   return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
