@@ -97,7 +97,9 @@ test('binary rows come in the types that the statement was described with', asyn
 
 test('after an error, messages are dropped up to Sync; a write that is only described does not run', async () => {
   const query = vi.fn(threeRows);
-  const { out, until } = await loggedIn(await serve({ query, describe: async () => ({ parameterTypes: [], fields: null }) }));
+  const { out, until } = await loggedIn(
+    await serve({ query, describe: async () => ({ parameterTypes: [], fields: null }) }),
+  );
   parseAndBind(out, 'DELETE FROM t');
   out.begin('D').char('P').text('').end();
   out.begin('B').text('cut short').end();

@@ -83,7 +83,12 @@ export function decodeLoad({ table, fields, replace, layout }: v1.LoadStart__Out
   const { segmentRows, columnsPerGroup, sortBy, partitionBy } = layout;
   return {
     ...request,
-    layout: { segmentRows: given(segmentRows), columnsPerGroup: given(columnsPerGroup), sortBy: given(sortBy), partitionBy: given(partitionBy) },
+    layout: {
+      segmentRows: given(segmentRows),
+      columnsPerGroup: given(columnsPerGroup),
+      sortBy: given(sortBy),
+      partitionBy: given(partitionBy),
+    },
   };
 }
 
@@ -101,7 +106,16 @@ export function encodeNearest(request: NearestRequest): v1.NearestRequest {
 export function decodeNearest(wire: v1.NearestRequest__Output): NearestRequest {
   const { table, columns, k, select, where, label } = wire;
   const points = wire.points.map(({ coordinates }) => Float64Array.from(coordinates));
-  return { table, columns, metric: fromEnum('METRIC', wire.metric), points, k, select, where: given(where), label: given(label) };
+  return {
+    table,
+    columns,
+    metric: fromEnum('METRIC', wire.metric),
+    points,
+    k,
+    select,
+    where: given(where),
+    label: given(label),
+  };
 }
 
 export function encodeJob(job: JobInfo): { job: v1.Job } {
@@ -115,7 +129,16 @@ export function decodeJob({ job }: { job: v1.Job__Output | null }): JobInfo {
   const error = job.error
     ? { code: job.error.sqlstate, message: job.error.message, position: given(job.error.position) }
     : undefined;
-  return { id, sql, state: fromEnum('JOB_STATE', job.state), tasksDone, taskCount, submittedAtMs, expiresAtMs: given(expiresAtMs), error };
+  return {
+    id,
+    sql,
+    state: fromEnum('JOB_STATE', job.state),
+    tasksDone,
+    taskCount,
+    submittedAtMs,
+    expiresAtMs: given(expiresAtMs),
+    error,
+  };
 }
 
 export function encodeStatus(status: ClusterStatus): v1.GetStatusResponse {

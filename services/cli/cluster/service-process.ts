@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { packagePath } from '../../../packages/core/index.ts';
 import { Child } from './child.ts';
 
-export type ServiceName = 'head' | 'node' | 'worker' | 'cluster';
+export type ServiceName = 'head' | 'node' | 'worker' | 'cluster' | 'serve';
 
 export interface ServiceLaunch {
   readonly service: ServiceName;
