@@ -182,7 +182,7 @@ export class Bitmap {
 
   /**
    * The same rows held in kernel memory, where operations read them in place. Results may share its chunks, so they too
-   * last only as long as the memory.
+   * last only as long as the memory, unless they are `detached`.
    */
   copyTo(start: Address): Bitmap {
     let end = start;
@@ -194,6 +194,14 @@ export class Bitmap {
       end += data.byteLength;
       return { form: chunk.form, count: chunk.count, data, address };
     });
+    return new Bitmap(this.keys, chunks);
+  }
+
+  /** The same rows with no chunk in kernel memory. */
+  detached(): Bitmap {
+    const chunks = this.chunks.map((chunk) =>
+      chunk.address === 0 ? chunk : chunkOf(chunk.form, chunk.count, chunk.data.slice()),
+    );
     return new Bitmap(this.keys, chunks);
   }
 }

@@ -6,30 +6,36 @@ import { holdBitmap, type StoredFiles } from '../storage/index.ts';
 const ROUND_BYTES = 8 * MiB;
 const ROUND_FILES = 1024;
 
-/** The OR of each of the task's lists of raw bit-vectors, as portable Roaring. */
-export function runBitmapTask({ unions }: BitmapTask, files: StoredFiles, context: TaskContext): Uint8Array[] {
-  return unions.map((union) => unite(union, files, context));
+/** The OR of each of the task's lists of raw bit-vectors, or the AND of those, as portable Roaring. */
+export function runBitmapTask(
+  { unions, intersect }: BitmapTask,
+  files: StoredFiles,
+  context: TaskContext,
+): Uint8Array[] {
+  if (!intersect) return unions.map((union) => unite(union, files, context).toRoaring());
+  let answer = unite(unions[0], files, context);
+  for (let at = 1; at < unions.length && !answer.isEmpty(); at++)
+    answer = answer.and(unite(unions[at], files, context));
+  return [answer.toRoaring()];
 }
 
-function unite(union: readonly FileId[], files: StoredFiles, context: TaskContext): Uint8Array {
-  let roaring: Uint8Array | undefined;
-  let next = 0;
-  do {
+function unite(union: readonly FileId[], files: StoredFiles, context: TaskContext): Bitmap {
+  let result = Bitmap.EMPTY;
+  for (let next = 0; next < union.length; ) {
     context.checkpoint();
     const lease = files.pool.lease();
     try {
-      const operands = roaring ? [Bitmap.fromRoaring(roaring)] : [];
+      const operands = next === 0 ? [] : [result];
       for (let heldBytes = 0; next < union.length && heldBytes < ROUND_BYTES && operands.length < ROUND_FILES; ) {
         const bitmap = holdBitmap(union[next++], files, lease);
         operands.push(bitmap);
         heldBytes += bitmap.dataBytes();
         context.counters.slicesRead++;
       }
-      // Written out while the lease lasts, since the result may share its operands' chunks.
-      roaring = Bitmap.union(operands).toRoaring();
+      result = Bitmap.union(operands).detached();
     } finally {
       lease.release();
     }
-  } while (next < union.length);
-  return roaring;
+  }
+  return result;
 }

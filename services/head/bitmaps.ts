@@ -79,7 +79,10 @@ export class RawBitmaps {
     return (answer ?? Bitmap.EMPTY).toRoaring();
   }
 
-  /** Each node ORs what it holds of each union, and the head ORs their answers. */
+  /**
+   * Bit-vectors whose AND is that of the unions. Each node ORs what it holds of each union, and the head ORs their
+   * answers; a node that is given everything takes the AND itself.
+   */
   private async unite(unions: readonly Float64Array[], context: QueryContext): Promise<Bitmap[]> {
     const { bitmaps } = context.state;
     const operands = unions.flatMap((ids, union) =>
@@ -88,13 +91,14 @@ export class RawBitmaps {
     const task = (items: readonly Operand[]): BitmapTask => {
       const files = unions.map((): FileId[] => []);
       for (const { union, file } of items) files[union].push(file);
-      return { kind: 'bitmaps', unions: files };
+      return { kind: 'bitmaps', unions: files, intersect: items.length === operands.length };
     };
     const results = unions.map(() => Bitmap.EMPTY);
     for (let start = 0; start < operands.length; start += ROUND_FILES) {
       const items = operands.slice(start, start + ROUND_FILES);
       const work = { items, files: ({ file }: Operand) => [file], task, light: true };
-      for await (const { output } of this.services.reader.scatter(work, context)) {
+      for await (const { items: answered, output } of this.services.reader.scatter(work, context)) {
+        if (answered.length === operands.length) return [Bitmap.fromRoaring(output[0])];
         for (const [union, roaring] of output.entries())
           results[union] = results[union].or(Bitmap.fromRoaring(roaring));
       }
