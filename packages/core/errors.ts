@@ -13,6 +13,7 @@ export const SqlState = {
   datetimeFieldOverflow: '22008',
   substringError: '22011',
   divisionByZero: '22012',
+  intervalFieldOverflow: '22015',
   invalidArgumentForLogarithm: '2201E',
   invalidArgumentForPower: '2201F',
   invalidArgumentForWidthBucket: '2201G',

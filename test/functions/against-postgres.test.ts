@@ -1,25 +1,23 @@
-import { PGlite } from '@electric-sql/pglite';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { usePostgres } from '../sql/postgres.ts';
 import { type Cell, useBackend } from '../support/index.ts';
 import { CLOSE, IDENTICAL } from './cases.ts';
 import { sampleStatements } from './sample.ts';
 
 const connect = useBackend();
-let postgres: PGlite;
+const postgres = usePostgres();
 
 beforeAll(async () => {
-  postgres = await PGlite.create();
-  await postgres.exec(`SET timezone = 'UTC'; ${sampleStatements('').join(';')}`);
+  for (const sql of sampleStatements('')) await postgres(sql);
   for (const sql of sampleStatements('WITH (segment_rows = 100)')) await connect().run(sql);
 });
-afterAll(() => postgres.close());
 
 /** Each row's one value, as text; or the SQLSTATE. */
 async function answers(expression: string, clauses: string): Promise<{ ours: Cell[]; theirs: Cell[] }> {
   const sql = `SELECT (${expression})::text FROM sample ${clauses}`;
   const failed = (error: { code: string }): Cell[][] => [[`error ${error.code}`]];
-  const asArrays = postgres.query<Cell[]>(sql, [], { rowMode: 'array' }).then(({ rows }) => rows);
-  const [ours, theirs] = await Promise.all([connect().rows(sql).catch(failed), asArrays.catch(failed)]);
+  const reference = postgres(sql).then(({ rows }) => rows);
+  const [ours, theirs] = await Promise.all([connect().rows(sql).catch(failed), reference.catch(failed)]);
   return { ours: ours.flat(), theirs: theirs.flat() };
 }
 

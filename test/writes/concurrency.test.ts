@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { type Batch, batchOf, INTEGER } from '../../packages/core/index.ts';
-import { BACKENDS, useBackend } from '../support/index.ts';
-import { during, eventually, range, tableInfo } from './support.ts';
+import { BACKENDS, eventually, useBackend } from '../support/index.ts';
+import { during, range, tableInfo } from './support.ts';
 
 describe.each(BACKENDS)('$name', (backend) => {
   const connect = useBackend(backend);
@@ -9,8 +9,8 @@ describe.each(BACKENDS)('$name', (backend) => {
   const inTurn = async (statements: readonly string[]): Promise<void> => {
     for (const sql of statements) await run(sql);
   };
-  const hasAtMost = (segmentCount: number, table: string) => async (): Promise<boolean> =>
-    (await tableInfo(connect(), table)).segmentCount <= segmentCount;
+  const shrinksTo = (table: string, measure: 'segmentCount' | 'sizeBytes', most: number): Promise<void> =>
+    eventually(async () => expect((await tableInfo(connect(), table))[measure]).toBeLessThanOrEqual(most));
 
   test('while 50 keys are overwritten, every count is 50 and no overwrite is lost', async () => {
     await inTurn([
@@ -40,14 +40,14 @@ describe.each(BACKENDS)('$name', (backend) => {
   test('single-row inserts end as a few segments, in their order', async () => {
     await run('CREATE TABLE drip (id int)');
     await inTurn(range(200).map((id) => `INSERT INTO drip VALUES (${id})`));
-    await eventually(hasAtMost(3, 'drip'));
+    await shrinksTo('drip', 'segmentCount', 3);
     expect((await connect().rows('SELECT id FROM drip')).flat()).toEqual(range(200).map(String));
   });
 
   test('compaction keeps partitions apart and sorts within them', async () => {
     await run("CREATE TABLE parts (region text, day int) WITH (partition_by = 'region', sort_by = 'day')");
     await inTurn(range(8).map((day) => `INSERT INTO parts VALUES ('north', ${-day}), (NULL, ${day})`));
-    await eventually(hasAtMost(2, 'parts'));
+    await shrinksTo('parts', 'segmentCount', 2);
     expect((await tableInfo(connect(), 'parts')).segmentCount).toBe(2);
     const days = (await connect().rows('SELECT day FROM parts')).flat();
     expect(days).toEqual([...range(8, -7), ...range(8)].map(String));
@@ -59,8 +59,7 @@ describe.each(BACKENDS)('$name', (backend) => {
     const { sizeBytes } = await tableInfo(connect(), 'race');
     await run('DELETE FROM race WHERE id % 2 = 0');
     let deletedCount = 0;
-    const isPurged = async (): Promise<boolean> => (await tableInfo(connect(), 'race')).sizeBytes < 0.7 * sizeBytes;
-    await during(eventually(isPurged), async () => {
+    await during(shrinksTo('race', 'sizeBytes', 0.7 * sizeBytes), async () => {
       expect((await run(`DELETE FROM race WHERE id = ${2 * deletedCount++ + 1}`)).rowCount).toBe(1);
     });
     expect(await connect().rows('SELECT count(*), min(id) FROM race')).toEqual([

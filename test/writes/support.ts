@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import type { TableInfo } from '../../packages/core/index.ts';
 import type { Session } from '../support/index.ts';
 
@@ -6,11 +5,6 @@ export async function tableInfo(session: Session, name: string): Promise<TableIn
   const table = (await session.database.tables()).find((info) => info.name === name);
   if (!table) throw new Error(`there is no table ${name}`);
   return table;
-}
-
-/** Waits for background work. The test's own time limit is the only one. */
-export async function eventually(isDone: () => Promise<boolean>): Promise<void> {
-  while (!(await isDone())) await setTimeout(20);
 }
 
 /** Runs `step` again and again until `work` has ended. */

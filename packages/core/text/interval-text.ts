@@ -6,9 +6,14 @@ import { absolute, divideRounding, parseDecimal, pow10 } from './decimal.ts';
 import { invalidText } from './invalid-text.ts';
 
 /** Months and days have 32 bits each, and microseconds 64. */
-export function checkedInterval(months: number, days: number, microseconds: bigint): Interval {
+export function checkedInterval(
+  months: number,
+  days: number,
+  microseconds: bigint,
+  code: string = SqlState.datetimeFieldOverflow,
+): Interval {
   if ((months | 0) !== months || (days | 0) !== days || BigInt.asIntN(64, microseconds) !== microseconds) {
-    throw new SlicebaseError(SqlState.datetimeFieldOverflow, 'interval out of range');
+    throw new SlicebaseError(code, 'interval out of range');
   }
   return { months: months | 0, days: days | 0, microseconds };
 }
@@ -99,5 +104,5 @@ export function parseInterval(text: string): Interval {
     if (field !== 'years') micros += divideRounding(rest, one);
   }
   const sign = lower.endsWith(' ago') ? -1n : 1n;
-  return checkedInterval(Number(sign * months), Number(sign * days), sign * micros);
+  return checkedInterval(Number(sign * months), Number(sign * days), sign * micros, SqlState.intervalFieldOverflow);
 }

@@ -121,6 +121,7 @@ function castArray(array: ArrayOperand, type: SqlType, context: CastContext): Ex
     const operands = array.elements.map((element) => castTo(element, TEXT, context));
     return operands.length === 0 ? constant(type, []) : folded({ kind: 'call', type, name: 'array', operands });
   }
+  if (type.kind === 'text') return castTo(typed(array), type, context);
   if (type.kind !== 'vector') throw cannotCast(array, type, context);
   const values = array.elements.map((element) => {
     const number = castTo(element, DOUBLE, 'implicit');
