@@ -1,4 +1,4 @@
-import { asError, type NodeAddress, SlicebaseError, SqlState } from '../core/index.ts';
+import { asError, type NodeAddress, Scope, SlicebaseError, SqlState } from '../core/index.ts';
 import type { Leader, Order, OrderBody, Reply, Request } from './protocol.ts';
 import type { Environment } from './seams.ts';
 import { Liveness } from './upkeep/liveness.ts';
@@ -6,7 +6,7 @@ import { Liveness } from './upkeep/liveness.ts';
 /** One head's hold on one epoch, from its claim in Redis until it resigns or learns of a higher one. */
 export class Office {
   readonly liveness: Liveness;
-  private readonly ending = new AbortController();
+  private readonly ending = new Scope();
   /** Aborts, with 57P03, when it ends. */
   readonly signal = this.ending.signal;
 

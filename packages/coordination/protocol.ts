@@ -63,7 +63,11 @@ interface Orders {
   /** List the files. The ticket allows one `collect`, and voids every earlier one. */
   inventory: { request: Nothing; reply: { readonly files: readonly FileId[]; readonly ticket: string } };
   collect: { request: { readonly files: readonly FileId[]; readonly ticket: string }; reply: Nothing };
-  verify: { request: { readonly files: readonly FileIdentity[] }; reply: { readonly damaged: readonly FileId[] } };
+  /** Read the files back and, if asked, the ledger. Its next heartbeat tells of a damaged ledger. */
+  verify: {
+    request: { readonly files: readonly FileIdentity[]; readonly ledger: boolean };
+    reply: { readonly damaged: readonly FileId[] };
+  };
   retire: { request: Nothing; reply: Nothing };
 }
 

@@ -63,6 +63,11 @@ export class Term {
     return this.estate.commits.voters.replicas;
   }
 
+  /** Whether it has made a commit of its own. */
+  get isEstablished(): boolean {
+    return this.estate.commits.isEstablished;
+  }
+
   /** Whether it is in touch with enough nodes to be of use. If not, it lets its lease lapse, for a head that is. */
   get isFit(): boolean {
     const { voters, lease } = this.estate.commits;
@@ -114,12 +119,12 @@ export class Term {
   }
 
   targets(key: string): NodeAddress[] {
-    const { commits, placement } = this.estate;
+    const { placement } = this.estate;
     this.signal.throwIfAborted();
     const nodes = placement.ring.owners(key, this.replicas + SPARE_TARGETS, (node) => this.isUp(node));
     if (nodes.length < this.replicas) throw tooFewNodes(nodes.length, this.replicas);
     // Until then an earlier leader may still believe in itself, and collect the new files.
-    if (!commits.isEstablished) {
+    if (!this.isEstablished) {
       throw new SlicebaseError(SqlState.cannotConnectNow, 'the leader has yet to make its first commit; try again');
     }
     return nodes.flatMap((node) => this.address(node) ?? []);
@@ -131,7 +136,7 @@ export class Term {
   }
 
   async status(): Promise<ClusterStatus> {
-    return statusOf(this.estate, this.mover.moves, this.estate.commits.isEstablished && this.mirror.isReachable);
+    return statusOf(this.estate, this.mover.moves, this.isEstablished && this.mirror.isReachable);
   }
 
   drain(node: string, signal?: AbortSignal): Promise<void> {

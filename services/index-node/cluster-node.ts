@@ -11,7 +11,7 @@ import {
   type Security,
   startRpcServer,
 } from '../../packages/rpc/index.ts';
-import { openControlFolder } from './control-folder.ts';
+import { ControlFolder } from './control-folder.ts';
 import { IndexNode, type IndexNodeOptions } from './index-node.ts';
 
 export interface ClusterNodeOptions extends Omit<IndexNodeOptions, 'transport'> {
@@ -41,7 +41,7 @@ export async function openClusterNode(options: ClusterNodeOptions): Promise<Clus
   const transport = new GrpcTransport(credentials);
   const node = await IndexNode.open({ ...options, folder, transport });
   const env = realEnvironment({ redis: await connectRedis(redisUrl), redisPlace, credentials, log: telemetry.log });
-  const agent = await NodeAgent.open({ ...env, disk: await openControlFolder(folder), files: node, zone });
+  const agent = await NodeAgent.open({ ...env, disk: await ControlFolder.open(folder), files: node, zone });
   const services = [nodeService(agent.id, node), nodeControlService(agent.control)];
   const server = await startRpcServer({ listen, security, services });
   agent.start(advertisedAddress(server.address, advertise));

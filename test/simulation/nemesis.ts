@@ -1,6 +1,6 @@
 import type { CatalogState } from '../../packages/catalog/index.ts';
 import { EMPTY_REDIS, type RedisContents } from './fake-redis.ts';
-import { unrepaired } from './inspection.ts';
+import { isBlank, unrepaired } from './inspection.ts';
 import type { SimulatedHead } from './simulated-head.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import type { Workload } from './workload.ts';
@@ -10,8 +10,9 @@ import type { World } from './world.ts';
 type Fault = () => string | undefined;
 
 /**
- * Injects faults. Any number of passing ones may overlap. It keeps to the two assumptions in docs/cluster.md: at most
- * r - 1 copies are destroyed before they are repaired, and Redis keeps its data once a node has been replaced.
+ * Injects faults. Any number of passing ones may overlap. It keeps to the assumptions in docs/cluster.md: at most r - 1
+ * copies are destroyed before they are repaired, Redis keeps its data once a node has been replaced, and an empty Redis
+ * does not meet enough blank nodes for a new cluster.
  */
 export class Nemesis {
   private readonly cures = new Set<() => void>();
@@ -45,11 +46,12 @@ export class Nemesis {
       'Redis wiped': () => this.loseRedis(EMPTY_REDIS),
       'Redis rolled back': () => this.loseRedis(world.dice.pick(this.backups)),
       'failing disk': () => this.failDisk(),
-      'folder wiped': () => this.destroy((node) => this.wipe(node)),
+      'folder wiped': () =>
+        this.couldFound(world.redis.save(), 1) ? undefined : this.destroy((node) => this.wipe(node)),
       'node lost': () => (this.maySpareNode() ? this.destroy((node) => this.lose(node)) : undefined),
       'files damaged': () => this.destroy((node) => this.damageFiles(node)),
       'ledger damaged': () => this.destroy((node) => this.damageLedger(node)),
-      join: () => this.join(),
+      join: () => (this.couldFound(world.redis.save(), 1) ? undefined : this.join()),
       drain: () => this.drain(),
     });
     // Each run leaves out a share of the kinds, so that the others meet more often.
@@ -164,7 +166,7 @@ export class Nemesis {
 
   private loseRedis(contents: RedisContents): string | undefined {
     this.watch();
-    if (this.hasReplacedNode) return undefined;
+    if (this.hasReplacedNode || this.couldFound(contents, 0)) return undefined;
     if (this.world.dice.chance(0.5)) return this.restartRedis(contents);
     this.world.redis.restore(contents);
     return 'while running';
@@ -212,6 +214,11 @@ export class Nemesis {
   private damageLedger(node: SimulatedNode): string {
     node.disk.damageLedger();
     return this.world.dice.chance(0.5) ? this.kill(node) : node.address;
+  }
+
+  private couldFound({ catalog }: RedisContents, moreBlankNodes: number): boolean {
+    const blank = [...this.world.nodes.values()].filter((node) => !node.isLost && isBlank(node));
+    return catalog === null && blank.length + moreBlankNodes >= this.world.replicas;
   }
 
   private maySpareNode(): boolean {

@@ -25,10 +25,10 @@ export interface Outcome {
   readonly counts: ReadonlyMap<string, number>;
 }
 
-export function buildWorld({ seed, nodeCount, tamper }: Scenario, replicas?: number): World {
+function buildWorld({ seed, nodeCount, tamper }: Scenario): World {
   const dice = new Dice(~seed);
   const zones = dice.pick([[''], ['a', 'b'], ['a', 'b', 'c']]);
-  const world = new World(seed, replicas ?? dice.pick([1, 2, 2, 2, 2, 3, 3]), zones, tamper);
+  const world = new World(seed, dice.pick([1, 2, 2, 2, 2, 3, 3]), zones, tamper);
   const nodes = nodeCount ?? world.replicas + dice.between(0, 4);
   const heads = dice.pick([1, 2, 2, 3]);
   for (let index = 0; index < nodes; index++) new SimulatedNode(world, `node-${index}`, dice.pick(zones));

@@ -1,4 +1,4 @@
-import { Candidate, type Copier, type Term } from '../../packages/coordination/index.ts';
+import { Candidate, type CandidateOptions, type Copier, type Term } from '../../packages/coordination/index.ts';
 import type { Process } from './scheduler.ts';
 import { SimulatedNode } from './simulated-node.ts';
 import type { World } from './world.ts';
@@ -11,6 +11,7 @@ export class SimulatedHead {
   constructor(
     private readonly world: World,
     readonly address: string,
+    private readonly options: Partial<CandidateOptions> = {},
   ) {
     world.heads.set(address, this);
     this.start();
@@ -25,22 +26,21 @@ export class SimulatedHead {
     const { world } = this;
     const process = world.spawn(this.address);
     const onChange = (): void => {
-      const catalog = candidate.term?.catalog;
-      if (catalog === undefined) return;
+      const { term } = candidate;
+      if (term === undefined) return;
       world.count('elections');
-      catalog.onCommit((state) => world.checker.sees(state));
-      // Its first commit came before anyone could listen; a read that succeeds shows what that committed.
-      const check = world.checker.beginRead();
-      catalog.snapshot().then(
-        ({ state, release }) => {
-          check(state);
-          release();
-        },
-        () => undefined,
-      );
+      // Its first commit came before anyone could listen.
+      if (term.isEstablished) world.checker.sees(term.catalog.state);
+      term.catalog.onCommit((state) => world.checker.sees(state));
     };
     const { replicas } = world;
-    const candidate = new Candidate({ ...world.environment(process), replicas, copy: this.copier(process), onChange });
+    const candidate = new Candidate({
+      ...world.environment(process),
+      replicas,
+      copy: this.copier(process),
+      onChange,
+      ...this.options,
+    });
     this.process = process;
     this.candidate = candidate;
     candidate.start(this.address);

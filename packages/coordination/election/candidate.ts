@@ -85,6 +85,8 @@ export class Candidate {
     const { leader, isLeased } = await this.observe();
     if (isLeased) this.clearObstacle();
     if (leader) this.follow(leader.address === this.address ? undefined : leader.address);
+    if (leader && isLeased && this.cluster === undefined)
+      this.remember(leader.cluster, await this.env.registry.announced());
     if (isLeased || clock.nowMs() < this.nextAttemptMs) return;
     if (leader === null && clock.nowMs() - this.unsettledAtMs < tuning.heartbeatMs * 3) return;
     try {
@@ -92,6 +94,11 @@ export class Candidate {
     } finally {
       this.nextAttemptMs = clock.nowMs() + tuning.heartbeatMs;
     }
+  }
+
+  /** A cluster exists once a node belongs to it. A head that has seen one does not take a wiped Redis for a new start. */
+  private remember(cluster: string, nodes: readonly Heartbeat[]): void {
+    if (nodes.some((node) => node.cluster === cluster)) this.cluster = cluster;
   }
 
   private clearObstacle(): void {
@@ -131,6 +138,7 @@ export class Candidate {
       throw new SlicebaseError(SqlState.cannotConnectNow, message);
     }
     const cluster = known ?? newId();
+    this.remember(cluster, announced);
     const inspect = ({ id, address }: NodeAddress): Promise<Standing> =>
       network.call(address, 'inspect', { node: id, cluster }, tuning.downMs);
     const survey = new Canvass(this.env, cluster, copy, inspect);

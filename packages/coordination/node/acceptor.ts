@@ -89,8 +89,7 @@ export class Acceptor implements NodeControl {
 
   async verify(request: Request<'verify'>): Promise<Reply<'verify'>> {
     this.checkOrder(request);
-    // The ledger is scrubbed along with the files.
-    await this.diskTurn.run(() => this.parts.ledger.read());
+    if (request.ledger) await this.diskTurn.run(() => this.parts.ledger.read());
     return { damaged: await this.parts.files.verifyFiles(request.files) };
   }
 

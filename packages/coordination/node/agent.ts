@@ -67,7 +67,11 @@ export class NodeAgent {
     const { clock, tuning, log } = this.options;
     const { signal } = this.running;
     this.address = address;
-    const onSilence = complainer(clock, log, 'reach the leader');
+    const complain = complainer(clock, log, 'reach the leader');
+    const startedAtMs = clock.nowMs();
+    const onSilence = (error: SlicebaseError): void => {
+      if (clock.nowMs() - Math.max(this.welcomedAtMs, startedAtMs) > tuning.downMs * 2) complain(error);
+    };
     // Not awaited: a leader that hangs must not hold up the heartbeats to its successor.
     const beat = (): void => void this.beat().catch((error: unknown) => onSilence(asError(error)));
     repeat(clock, tuning.heartbeatMs, signal, beat, onSilence);

@@ -44,7 +44,7 @@ export class Scrubber {
           progress.nextPassMs = nowMs + tuning.scrubMs;
         }
         const batch = this.nextBatch(member.id, progress);
-        if (batch.length > 0 || startsPass) void this.verify(member, progress, batch);
+        if (batch.length > 0 || startsPass) void this.verify(member, progress, batch, startsPass);
       }
     }
   }
@@ -64,13 +64,18 @@ export class Scrubber {
     return batch;
   }
 
-  private async verify(member: Member, progress: Progress, files: readonly FileIdentity[]): Promise<void> {
+  private async verify(
+    member: Member,
+    progress: Progress,
+    files: readonly FileIdentity[],
+    ledger: boolean,
+  ): Promise<void> {
     const { office, holdings } = this.estate;
     const { clock, tuning, log } = office.env;
     let restMs = (files.reduce((sum, { sizeBytes }) => sum + sizeBytes, 0) / tuning.scrubBytesPerSecond) * 1000;
     progress.nextBatchMs = Infinity;
     try {
-      const damaged = new Set((await office.order(member, 'verify', { files }, tuning.transferMs)).damaged);
+      const damaged = new Set((await office.order(member, 'verify', { files, ledger }, tuning.transferMs)).damaged);
       for (const { id } of files) {
         const isNews = holdings.setDamaged(member.id, id, damaged.has(id));
         if (isNews && damaged.has(id)) log.warn({ node: member.id, file: id }, 'the scrub found a damaged file');
@@ -78,6 +83,7 @@ export class Scrubber {
     } catch (error) {
       if (!office.signal.aborted) this.complain(asError(error));
       progress.queue.push(...files.map(({ id }) => id));
+      if (ledger) progress.nextPassMs = clock.nowMs();
       restMs += tuning.backoffMs;
     }
     progress.nextBatchMs = clock.nowMs() + restMs;

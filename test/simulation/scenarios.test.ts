@@ -1,0 +1,251 @@
+// Scripted runs of the production code with its production timings. Time is simulated, so these can speak of seconds.
+import { expect, test } from 'vitest';
+import type { Change } from '../../packages/catalog/index.ts';
+import { DEFAULT_TUNING, type Records, type Term } from '../../packages/coordination/index.ts';
+import { EMPTY_REDIS } from './fake-redis.ts';
+import { settle } from './simulate.ts';
+import { SimulatedHead } from './simulated-head.ts';
+import { SimulatedNode } from './simulated-node.ts';
+import { Workload } from './workload.ts';
+import { type Tampering, World } from './world.ts';
+
+class Stage {
+  readonly world: World;
+  readonly nodes: SimulatedNode[];
+  readonly heads: SimulatedHead[];
+
+  constructor(nodeCount: number, headCount = 1, tamper: Tampering = (environment) => environment, seed = 1) {
+    this.world = new World(seed, 2, [''], (environment) => tamper({ ...environment, tuning: DEFAULT_TUNING }));
+    this.nodes = Array.from({ length: nodeCount }, (_, at) => new SimulatedNode(this.world, `node-${at}`, ''));
+    this.heads = Array.from({ length: headCount }, (_, at) => new SimulatedHead(this.world, `head-${at}`));
+  }
+
+  get leader(): SimulatedHead {
+    return [...this.world.heads.values()].find(({ term }) => term) as SimulatedHead;
+  }
+
+  get term(): Term {
+    return this.leader.term as Term;
+  }
+
+  get copyJobCount(): number {
+    return this.world.counts.get('copy jobs') ?? 0;
+  }
+
+  pass(ms: number): Promise<void> {
+    return this.world.scheduler.run(ms);
+  }
+
+  /** Lets time pass until the work ends. */
+  async finish<T>(work: Promise<T>): Promise<T> {
+    let isOver = false;
+    const end = (): boolean => (isOver = true);
+    void work.then(end, end);
+    while (!isOver) await this.pass(10);
+    return work;
+  }
+
+  async settle(): Promise<this> {
+    await settle(this.world);
+    expect(this.world.checker.violations).toEqual([]);
+    return this;
+  }
+
+  write(): Promise<boolean> {
+    return this.finish(new Workload(this.world, 1e6).write(this.leader));
+  }
+
+  async read(): Promise<number> {
+    const { state, release } = await this.finish(this.term.catalog.snapshot());
+    release();
+    return state.requests.length;
+  }
+
+  /** Commits this many files at once, each already on its nodes. */
+  async fill(count: number, sizeBytes = 5000): Promise<this> {
+    await this.settle();
+    const changes = Array.from({ length: count }, (_, id): Change[] => {
+      const file = `file-${id}`;
+      const targets = this.term.targets(file).slice(0, 2);
+      for (const { address } of targets) this.world.nodes.get(address)?.disk.files.set(file, true);
+      const stored = { id: file, key: file, sizeBytes, checksum: 0, nodes: targets.map((target) => target.id) };
+      return [
+        { kind: 'add-files', files: [stored] },
+        { kind: 'set-bitmap', id, file },
+      ];
+    });
+    await this.finish(this.term.catalog.commit(changes.flat()));
+    return this;
+  }
+}
+
+test.each(['killed', 'paused', 'cut off'])(
+  'a standby reads and writes within 5 s of the leader being %s',
+  async (fate) => {
+    for (let seed = 0; seed < 10; seed++) {
+      const stage = await new Stage(4, 2, undefined, seed).fill(20);
+      const { world, leader } = stage;
+      const standby = stage.heads.find((head) => head !== leader) as SimulatedHead;
+      await stage.pass(seed * 37);
+      const startMs = world.scheduler.nowMs;
+      stage.nodes[seed % 4].process.pausedUntilMs = seed < 4 ? 1e9 : 0;
+      if (fate === 'killed') leader.kill();
+      else if (fate === 'paused') leader.process.pausedUntilMs = 1e9;
+      else world.network.cuts.add((from, to) => from === leader.address || to === leader.address);
+      while (!standby.term) await stage.pass(10);
+      await stage.finish(standby.term.catalog.commit([]));
+      await stage.finish(standby.term.catalog.snapshot());
+      expect(world.scheduler.nowMs - startMs).toBeLessThan(5000);
+    }
+  },
+);
+
+test('a leader that can reach Redis but no node gives way to one that can', async () => {
+  const stage = await new Stage(3, 2).fill(5);
+  const { leader } = stage;
+  stage.world.network.cuts.add((from, to) => from === leader.address && to.startsWith('node'));
+  await stage.pass(15_000);
+  expect(stage.leader).not.toBe(leader);
+  expect(await stage.write()).toBe(true);
+});
+
+test('neither a restart within the grace period nor a long pause of the leader moves anything', async () => {
+  const stage = await new Stage(4).fill(200);
+  stage.nodes[0].kill();
+  await stage.pass(25_000);
+  stage.nodes[0].start();
+  await stage.settle();
+  stage.leader.process.pausedUntilMs = stage.world.scheduler.nowMs + 100_000;
+  await stage.pass(140_000);
+  await stage.settle();
+  expect(stage.copyJobCount).toBe(0);
+});
+
+test('the loss of one node in ten, with 10,000 files, is repaired in a few jobs and commits', async () => {
+  const stage = await new Stage(10).fill(10_000);
+  const { version } = stage.term.catalog.state;
+  stage.nodes[3].wipe();
+  await stage.pass(DEFAULT_TUNING.graceMs + 3000);
+  expect(await stage.term.status()).toMatchObject({ healthy: true, misplaced: 0 });
+  expect(stage.copyJobCount).toBeLessThan(20);
+  expect(stage.term.catalog.state.version - version).toBeLessThan(40);
+});
+
+test('copies keep to their rate', async () => {
+  const stage = await new Stage(3).fill(300, DEFAULT_TUNING.copyBytesPerSecond / 4);
+  const joiner = new SimulatedNode(stage.world, 'node-new', '');
+  await stage.pass(10_000);
+  expect(joiner.disk.files.size).toBeGreaterThan(20);
+  expect(joiner.disk.files.size).toBeLessThanOrEqual(44);
+});
+
+test('a commit costs its own size on a few nodes, however large the catalog and the cluster', async () => {
+  const sent: Records[] = [];
+  const stage = new Stage(20, 1, (environment) => {
+    const { network } = environment;
+    const call: typeof network.call = (address, method, request, timeoutMs) => {
+      if (method === 'accept') sent.push((request as { records: Records }).records);
+      return network.call(address, method, request, timeoutMs);
+    };
+    return { ...environment, network: { ...network, call } };
+  });
+  await stage.fill(2000);
+  await stage.pass(1000);
+  sent.length = 0;
+  for (let count = 0; count < 20; count++) expect(await stage.write()).toBe(true);
+  expect(sent.length).toBeLessThanOrEqual(20 * 3);
+  expect(Math.max(...sent.flatMap(({ records }) => records.map(({ length }) => length)))).toBeLessThan(1000);
+});
+
+test('a commit that ends in doubt blocks no read, and is overwritten for good', async () => {
+  const stage = await new Stage(2).fill(5);
+  stage.nodes[1].kill();
+  const doubtful = stage.term.catalog.commit([], { id: 'doubtful', rowCount: 1 });
+  await expect(stage.finish(doubtful)).rejects.toMatchObject({ code: '08007' });
+  await stage.pass(60_000);
+  expect(await stage.read()).toBe(0);
+  stage.nodes[1].start();
+  await stage.pass(10_000);
+  stage.heads[0].kill();
+  stage.heads[0].start();
+  await stage.settle();
+  expect(await stage.read()).toBe(0);
+});
+
+test('a cluster of two replaces a lost node, though its head restarts in between', async () => {
+  const stage = await new Stage(2).fill(20);
+  await stage.pass(1000);
+  stage.nodes[1].wipe();
+  stage.heads[0].kill();
+  stage.heads[0].start();
+  await stage.pass(10_000);
+  expect(await stage.read()).toBe(0);
+  expect(() => stage.term.targets('key')).toThrow('a write needs 2 index nodes, and only 1 is up');
+  const replacement = new SimulatedNode(stage.world, 'node-new', '');
+  await stage.settle();
+  expect(replacement.disk.files.size).toBe(20);
+  expect(await stage.write()).toBe(true);
+});
+
+test('with too many nodes lost no head leads, until one is told to accept the loss', async () => {
+  const stage = await new Stage(4).fill(20);
+  await stage.pass(1000);
+  for (const machine of [stage.heads[0], stage.nodes[0], stage.nodes[1]]) machine.kill();
+  stage.heads[0].start();
+  await stage.pass(60_000);
+  const { candidate } = stage.heads[0];
+  expect(candidate.obstacle?.message).toMatch(/must hear from 3 of the 4 index nodes, and has heard from 2/);
+  expect(candidate.leaderlessStatus()).toMatchObject({ healthy: false, leader: '' });
+  new SimulatedHead(stage.world, 'head-forced', { acceptsDataLoss: true });
+  await stage.pass(10_000);
+  expect([stage.term.catalog.state.members.size, stage.term.catalog.state.files.size]).toEqual([2, 20]);
+  expect(await stage.write()).toBe(true);
+});
+
+test('a head that has seen a cluster does not found another on blank nodes', async () => {
+  const stage = await new Stage(3, 2).fill(5);
+  await stage.pass(5000);
+  for (const machine of [stage.leader, ...stage.nodes]) machine.kill();
+  stage.world.redis.restore(EMPTY_REDIS);
+  for (const name of ['node-x', 'node-y']) new SimulatedNode(stage.world, name, '');
+  await stage.pass(30_000);
+  expect(stage.leader).toBeUndefined();
+  for (const node of stage.nodes) node.start();
+  await stage.settle();
+  expect(stage.term.catalog.state.files.size).toBe(5);
+});
+
+test('a folder from another cluster is neither admitted nor emptied, and says why', async () => {
+  const [ours, theirs] = [await new Stage(2).fill(5), await new Stage(2, 1, undefined, 2).fill(7)];
+  const stranger = new SimulatedNode(ours.world, 'node-stranger', '');
+  stranger.kill();
+  stranger.disk.files.set('theirs', true);
+  Object.assign(stranger.disk.control, theirs.nodes[0].disk.control);
+  stranger.start();
+  await ours.pass(60_000);
+  expect([ours.term.catalog.state.members.size, stranger.disk.files.size]).toEqual([2, 1]);
+  expect(ours.world.timeline.join('\n')).toMatch(/the data folder belongs to cluster \w+, but Redis to \w+/);
+});
+
+test('a leader with another replica count changes it, and one with none keeps it', async () => {
+  const stage = await new Stage(4).fill(50);
+  const copyCount = (): number => stage.nodes.reduce((sum, { disk }) => sum + disk.files.size, 0);
+  for (const replicas of [3, undefined]) {
+    stage.leader.kill();
+    new SimulatedHead(stage.world, `head-of-${replicas}`, { replicas });
+    await stage.pass(20_000);
+    expect([stage.term.replicas, copyCount()]).toEqual([3, 150]);
+  }
+});
+
+test('a drained node stays out when it restarts, and a drain that would leave too few is refused', async () => {
+  const stage = await new Stage(3).fill(50);
+  const [drained, other] = stage.nodes;
+  await stage.finish(stage.term.drain(drained.address));
+  drained.kill();
+  drained.start();
+  await stage.pass(10_000);
+  expect([stage.term.catalog.state.members.size, drained.disk.files.size, other.disk.files.size]).toEqual([2, 0, 50]);
+  await expect(stage.finish(stage.term.drain(other.address))).rejects.toMatchObject({ code: '53000' });
+  await expect(stage.finish(stage.term.drain('nobody'))).rejects.toMatchObject({ code: '42704' });
+});
