@@ -17,7 +17,7 @@ export interface Connections {
 }
 
 /** The system's clock, gRPC and Redis. Closing it closes the Redis connection too. */
-export function realEnvironment(connections: Connections): Environment & { close(): void } {
+export function realEnvironment(connections: Connections): Environment & { network: GrpcNetwork; close(): void } {
   const { redis, redisPlace, credentials, log, tuning } = connections;
   const network = new GrpcNetwork(credentials);
   const close = (): void => {

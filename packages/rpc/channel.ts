@@ -64,6 +64,11 @@ export class RpcChannel {
     return Object.fromEntries(methods);
   }
 
+  /** Whether it has failed to connect. Calls then fail at once, until its next attempt. */
+  get backingOff(): boolean {
+    return this.#client.getChannel().getConnectivityState(false) === connectivityState.TRANSIENT_FAILURE;
+  }
+
   /** Calls under way run to their end. */
   close(): void {
     this.#client.close();

@@ -30,6 +30,14 @@ export class StubPool<Name extends ServiceName> {
     return peer.stub;
   }
 
+  /** For a peer that is known to be listening again: the next call connects, and does not wait out a back-off. */
+  revive(address: string): void {
+    const channel = this.peers.get(address)?.channel;
+    if (!channel?.backingOff) return;
+    channel.close();
+    this.peers.delete(address);
+  }
+
   close(): void {
     for (const { channel } of this.peers.values()) channel.close();
   }

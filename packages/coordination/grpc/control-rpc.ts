@@ -45,6 +45,10 @@ export class GrpcNetwork implements Network {
     return this.heads.at(address).Heartbeat(heartbeat, { timeoutMs });
   }
 
+  revive(address: string): void {
+    this.nodes.revive(address);
+  }
+
   close(): void {
     this.nodes.close();
     this.heads.close();

@@ -24,6 +24,10 @@ export class GrpcTransport implements Transport {
     return remoteNode(id, this.peers.at(address));
   }
 
+  revive(address: string): void {
+    this.peers.revive(address);
+  }
+
   close(): void {
     this.peers.close();
   }

@@ -2,16 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   Candidate,
   type Copier,
+  type Heartbeat,
   leaderService,
   realEnvironment,
-  type Term,
   type Tuning,
+  type Welcome,
 } from '../../../packages/coordination/index.ts';
-import type { Transport } from '../../../packages/core/index.ts';
 import { connectRedis, describeRedisUrl, NodeParcels, openRedisQueue } from '../../../packages/jobs/index.ts';
 import { advertisedAddress, GrpcTransport, peerCredentials, RemoteDatabase } from '../../../packages/rpc/index.ts';
 import type { HeadLimits } from '../admission.ts';
-import type { Fleet } from '../fleet.ts';
 import { Head } from '../head.ts';
 import { type PortOptions, type Ports, serveDatabase } from '../ports/index.ts';
 import { Calls } from './calls.ts';
@@ -30,10 +29,6 @@ export interface ClusterHeadOptions extends Omit<PortOptions, 'ready' | 'service
   readonly limits?: Partial<HeadLimits>;
 }
 
-function fleetOf(term: Term, transport: Transport): Fleet {
-  return Object.assign(term, { transport });
-}
-
 /** A head that leads the cluster or passes calls to the one that does. If this fails, the process is expected to end. */
 export async function openClusterHead(options: ClusterHeadOptions): Promise<Ports> {
   const { redisUrl, security, telemetry, tuning, limits, replicas, acceptsDataLoss } = options;
@@ -48,14 +43,19 @@ export async function openClusterHead(options: ClusterHeadOptions): Promise<Port
   const copy: Copier = (order, signal) => queue.run('copy', order, signal);
   const candidate = new Candidate({ ...env, copy, replicas, acceptsDataLoss, onChange: () => router.update() });
   const router: Router = new Router(candidate, {
-    local: (term) => new Head({ fleet: fleetOf(term, transport), queue, parcels, telemetry, limits }),
+    local: (term) => new Head({ fleet: Object.assign(term, { transport }), queue, parcels, telemetry, limits }),
     remote: (address) => new RemoteDatabase([address], { ...credentials, failoverMs: 0 }),
   });
+  const hear = (heartbeat: Heartbeat): Welcome => {
+    // A node that counts as up must be reachable at once, since a rolling restart now stops the next.
+    for (const connections of [transport, env.network]) connections.revive(heartbeat.address);
+    return candidate.hear(heartbeat);
+  };
   const calls = new Calls(router);
   let isStopping = false;
   const ports = await serveDatabase(routedDatabase(calls, candidate), {
     ...options,
-    services: [leaderService((heartbeat) => candidate.hear(heartbeat))],
+    services: [leaderService(hear)],
     ready: () => !isStopping && candidate.knowsLeader,
   });
   candidate.start(advertisedAddress(ports.grpc, options.advertise));
