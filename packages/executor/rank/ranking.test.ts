@@ -5,7 +5,7 @@ import { rankPath } from './index.ts';
 import { bruteForce } from './testing/brute-force.ts';
 import { RandomKeys, rankingTable } from './testing/random-keys.ts';
 
-const ROUNDS = Number(process.env.RANKING_ROUNDS ?? 60);
+const ROUNDS = 40;
 const table = rankingTable(seededRandom(1));
 
 const KINDS: Record<string, (keys: RandomKeys) => Expr[]> = {

@@ -35,8 +35,7 @@ export async function* nearest(
   context: QueryContext,
 ): AsyncGenerator<QueryEvent> {
   const { columns, k, label } = request;
-  if (!Number.isSafeInteger(k) || k < 0)
-    throw invalid(`k must be a whole number, not ${k}`, SqlState.invalidRowCountInLimit);
+  if (!Number.isSafeInteger(k) || k < 0) throw invalid(`k must be a whole number, not ${k}`);
   if (columns.length === 0) throw invalid('name a vector column, or a number column for each dimension');
   if (label !== undefined && request.select.length > 0)
     throw invalid('ask for a label or for columns to select, not both');
