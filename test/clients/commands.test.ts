@@ -38,7 +38,7 @@ describe('sql', () => {
     expect(await sql(['-f', 'a.sql', '--format', 'csv'], { cwd: served.folder, env })).toEqual({
       code: 1,
       stdout: 'a\n1\n',
-      stderr: 'error: a.sql line 2: syntax error at or near "FORM" (42601)\nLINE 3:   FORM big;\n          ^\n',
+      stderr: 'error: a.sql line 2: syntax error at or near "FORM" (42601)\nLINE 3:   FORM big\n          ^\n',
     });
   });
 

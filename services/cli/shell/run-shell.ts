@@ -81,10 +81,10 @@ class Shell {
   }
 
   async #nextLine(): Promise<string | undefined> {
-    if (this.#queued.length === 0 && !this.#closed) {
+    while (this.#queued.length === 0 && !this.#closed) {
       this.#prompt();
       await new Promise<void>((resolve) => (this.#wake = resolve));
-      if (this.#queued.length === 0) console.error();
+      if (this.#closed) console.error();
     }
     return this.signal.aborted ? undefined : this.#queued.shift();
   }
@@ -165,8 +165,8 @@ class Shell {
       return;
     }
     this.#terminal.write(null, { ctrl: true, name: 'e' });
-    this.#terminal.write(null, { ctrl: true, name: 'u' });
     console.error('^C');
+    this.#terminal.write(null, { ctrl: true, name: 'u' });
     this.#prompt();
   }
 
