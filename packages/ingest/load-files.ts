@@ -1,6 +1,6 @@
 import { asError, type Database, type TableSchema } from '../core/index.ts';
 import { dateOrderOf } from './cells/moment-reader.ts';
-import { convertPieces } from './convert-pieces.ts';
+import { Conversion } from './conversion.ts';
 import { skippedLines } from './grid/skipped-lines.ts';
 import { openInput, Spool } from './input/input-file.ts';
 import { badOption } from './messages.ts';
@@ -30,7 +30,7 @@ export async function loadFiles(
     const plans = await planColumns(sources, table, context);
     const fields = plans.map(({ target, reading }) => ({ name: target.name, type: reading.type }));
     if (options.rejects !== undefined) rejects = await RejectsFile.create(options.rejects, inputs);
-    const batches = convertPieces(sources, plans, table !== undefined, rejects, context);
+    const batches = new Conversion(plans, table !== undefined, context).batches(sources, rejects);
     const request = { table: existing?.name ?? options.table, fields, replace, layout };
     const rowCount = await database.load(request, batches, { signal, role, requestId });
     const outcome = table ? 'appended' : existing ? 'replaced' : 'created';

@@ -3,7 +3,7 @@ import type { Cells } from './cells/cells.ts';
 import { Conventions } from './columns/conventions.ts';
 import { Decider, type Reading } from './columns/decide.ts';
 import { statedType, type Target, Targets } from './columns/target.ts';
-import { badFile } from './messages.ts';
+
 import { piecesOf } from './pieces.ts';
 import { refusal } from './rejects.ts';
 import type { Piece, ReadContext, Source } from './source.ts';
@@ -38,11 +38,7 @@ export async function planColumns(
       if (!filled.has(target) && column?.form === 'cells' && hasValue(column)) filled.add(target);
     }
   }
-  const kept = targets.settle(
-    (target) => filled.has(target) || [...target.positions.keys()].some((source) => !source.textual),
-  );
-  if (kept.length === 0) throw badFile(`${sources[0].file.name} has no columns.`);
-
+  const kept = targets.settle(filled);
   const conventions = new Conventions(
     kept.map((target) => target.profile),
     context,

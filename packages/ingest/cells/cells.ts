@@ -1,7 +1,7 @@
 /** How a cell was written, which limits what it may mean. */
 export const Kind = {
   missing: 0,
-  /** CSV without quotes. */
+  /** CSV without quotes, or what someone typed into a sheet. */
   bare: 1,
   /** CSV in quotes: it may be a number, but it is never trimmed, and never NULL in a text column. */
   quoted: 2,

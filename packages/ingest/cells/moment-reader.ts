@@ -21,7 +21,6 @@ const MONTHS: ReadonlyMap<string, number> = new Map([
   ...MONTH_NAMES.flatMap((name, index) => [name, name.slice(0, 3)].map((x) => [x.toLowerCase(), index + 1] as const)),
   ['sept', 9],
 ]);
-const DIGITS_DATE = /^(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?!\d)/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /;
 const NAME_SECOND = /^(\d{1,2}|\d{4})(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d{2})(?!\d)/;
 const NAME_FIRST = /^([a-z]{3,9})\.?[-/ ] ?(\d{1,2})(?:st|nd|rd|th)?,?[-/ ](\d{4}|\d{2})(?!\d)/;
@@ -45,20 +44,29 @@ export class MomentReader {
   private first = 0;
   private second = 0;
   private third = 0;
+  private number = 0;
 
   read(cursor: Cursor): boolean {
     this.reset();
     if (cursor.end - cursor.start < 6) return false;
     if (this.readIso(cursor.bytes, cursor.start, cursor.end)) return true;
+    const end = this.readDigits(cursor.bytes, cursor.start, cursor.end);
+    if (end === cursor.end || (end > 0 && this.readClock(cursor.bytes, end, cursor.end))) return true;
     const text = cursor.shortText().toLowerCase().replace(/\s/g, ' ');
-    const rest = this.readDigits(text) ?? this.readNamed(text.replace(WEEKDAY, ''));
-    return rest !== undefined && (rest === '' || this.readTime(rest));
+    const rest = end > 0 ? text.slice(end - cursor.start) : this.readNamed(text.replace(WEEKDAY, ''));
+    return text !== '' && rest !== undefined && (rest === '' || this.readTime(rest));
   }
 
   /** Reads 20260331, which is a number unless the column is known to hold dates. */
-  readCompact(cursor: Cursor): boolean {
-    const parts = /^(\d{4})(\d\d)(\d\d)$/.exec(cursor.shortText());
-    return parts !== null && this.readDigits(parts.slice(1).join('-')) === '';
+  readCompact({ bytes, start, end }: Cursor): boolean {
+    this.reset();
+    if (end - start !== 8 || this.readNumber(bytes, start, end) !== end) return false;
+    [this.first, this.second, this.third] = [
+      Math.floor(this.number / 10_000),
+      Math.floor(this.number / 100) % 100,
+      this.number % 100,
+    ];
+    return true;
   }
 
   /** Days since 1970, or NaN if there is no such date. */
@@ -100,19 +108,43 @@ export class MomentReader {
     return this.setTime(pairAt(bytes, start + 11), pairAt(bytes, start + 14), pairAt(bytes, start + 17), micros);
   }
 
-  /** Each date reader returns the text after the date. */
-  private readDigits(text: string): string | undefined {
-    const match = DIGITS_DATE.exec(text);
-    if (!match) return undefined;
-    const [date, first, separator, second, third] = match;
-    const yearFirst = first.length === 4 && third.length <= 2;
-    if (!yearFirst && (first.length > 2 || third.length % 2 === 1)) return undefined;
-    [this.first, this.second, this.third] = [Number(first), Number(second), Number(third)];
-    this.separator = yearFirst ? undefined : separator;
-    this.shortYear = !yearFirst && third.length === 2;
-    return text.slice(date.length);
+  /** Reads digits into `number`, and returns where they end. */
+  private readNumber(bytes: Buffer, start: number, end: number): number {
+    let at = start;
+    for (this.number = 0; at < end && bytes[at] >= 48 && bytes[at] <= 57; at++)
+      this.number = this.number * 10 + bytes[at] - 48;
+    return at;
   }
 
+  /** Reads three numbers between dashes, points or slashes. Returns where they end, or 0. */
+  private readDigits(bytes: Buffer, start: number, end: number): number {
+    const firstEnd = this.readNumber(bytes, start, end);
+    const separator = bytes[firstEnd];
+    if (separator < 45 || separator > 47) return 0;
+    this.first = this.number;
+    const secondEnd = this.readNumber(bytes, firstEnd + 1, end);
+    if (secondEnd - firstEnd > 3 || bytes[secondEnd] !== separator) return 0;
+    this.second = this.number;
+    const thirdEnd = this.readNumber(bytes, secondEnd + 1, end);
+    this.third = this.number;
+    const lastLength = thirdEnd - secondEnd - 1;
+    if (firstEnd - start === 4) return lastLength === 1 || lastLength === 2 ? thirdEnd : 0;
+    if (firstEnd === start || firstEnd - start > 2 || (lastLength !== 2 && lastLength !== 4)) return 0;
+    this.separator = String.fromCharCode(separator);
+    this.shortYear = lastLength === 2;
+    return thirdEnd;
+  }
+
+  /** The common times, without making a string: a space, then 9:05 or 14:05:00. */
+  private readClock(bytes: Buffer, start: number, end: number): boolean {
+    const colon = this.readNumber(bytes, start + 1, end);
+    const hasSeconds = end - colon === 6 && bytes[colon + 3] === 58;
+    if (bytes[start] !== 32 || colon === start + 1 || bytes[colon] !== 58 || (end - colon !== 3 && !hasSeconds))
+      return false;
+    return this.setTime(this.number, pairAt(bytes, colon + 1), hasSeconds ? pairAt(bytes, colon + 4) : 0, 0);
+  }
+
+  /** Returns the text after the date. */
   private readNamed(text: string): string | undefined {
     const nameFirst = NAME_FIRST.exec(text);
     const match = nameFirst ?? NAME_SECOND.exec(text);

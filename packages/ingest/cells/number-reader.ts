@@ -1,3 +1,5 @@
+import { LongDecimal, POWERS_OF_TEN } from './long-decimal.ts';
+
 export const POINT = 46;
 export const COMMA = 44;
 export type DecimalMark = typeof POINT | typeof COMMA;
@@ -5,7 +7,6 @@ export type DecimalMark = typeof POINT | typeof COMMA;
 /** Whole numbers of this many digits are exact in a double. */
 export const SAFE_DIGITS = 15;
 const MAX_LENGTH = 400;
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const SPECIALS: ReadonlyMap<string, number> = new Map([
   ['nan', Number.NaN],
   ...['inf', '+inf', 'infinity', '+infinity'].map((word) => [word, Number.POSITIVE_INFINITY] as const),
@@ -32,6 +33,7 @@ export class NumberReader {
   /** Exact up to `SAFE_DIGITS`. */
   private digits = 0;
   private bytes: Buffer = Buffer.alloc(0);
+  private readonly long = new LongDecimal();
   private digitsStart = 0;
   private digitsEnd = 0;
 
@@ -62,19 +64,26 @@ export class NumberReader {
   float(): number {
     if (this.special !== undefined) return this.special;
     const exact = this.digitCount <= SAFE_DIGITS && this.scale >= 0 && this.scale < POWERS_OF_TEN.length;
-    const value = exact ? this.digits / POWERS_OF_TEN[this.scale] : Number(`${this.digitText()}e${-this.scale}`);
+    let value: number;
+    if (exact) value = this.digits / POWERS_OF_TEN[this.scale];
+    else value = this.readLong() ? this.long.value : Number(`${this.digitText()}e${-this.scale}`);
     return this.negative ? -value : value;
   }
 
   /** Whether the nearest double, printed, gives every digit back. */
   survivesAsDouble(): boolean {
     if (this.digitCount <= SAFE_DIGITS && Math.abs(this.scale) < 290) return true;
+    if (this.readLong() && Math.abs(this.long.error) < 0.499) return true;
     const value = Math.abs(this.float());
     const written = this.digitText().replace(/^0+|0+$/g, '');
     const printed = (digits?: number): string => value.toExponential(digits).replace(/\.|e.*/g, '');
     return (
       written === '' || printed() === written || (written.length <= 100 && printed(written.length - 1) === written)
     );
+  }
+
+  private readLong(): boolean {
+    return this.long.read(this.bytes, this.digitsStart, this.digitsEnd, this.scale);
   }
 
   private digitText(): string {

@@ -17,14 +17,27 @@ export interface BooleanWord {
   readonly pair: string;
 }
 
-const BOOLEANS: ReadonlyMap<string, BooleanWord> = new Map(
-  ['true false', 't f', 'yes no', 'y n', 'on off', '1 0', 'wahr falsch', 'vrai faux', 'verdadero falso'].flatMap(
-    (words) => words.split(' ').map((word, index, [pair]) => [word, { value: index === 0, pair }] as const),
+/** A short word as a number, whatever its case, so that looking it up needs no string. -1 if it cannot be one. */
+function keyOf(bytes: Buffer, start: number, end: number): number {
+  if (end - start > 7) return -1;
+  let key = 0;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] < 48 || bytes[at] > 127) return -1;
+    key = key * 128 + (bytes[at] | 32);
+  }
+  return key;
+}
+
+const BOOLEANS: ReadonlyMap<number, BooleanWord> = new Map(
+  ['true false', 't f', 'yes no', 'y n', 'on off', '1 0', 'wahr falsch', 'vrai faux'].flatMap((words) =>
+    words
+      .split(' ')
+      .map((word, index, [pair]) => [keyOf(Buffer.from(word), 0, word.length), { value: index === 0, pair }] as const),
   ),
 );
 
-export function booleanWord(text: string): BooleanWord | undefined {
-  return BOOLEANS.get(text.toLowerCase());
+export function booleanWord({ bytes, start, end }: Cursor): BooleanWord | undefined {
+  return BOOLEANS.get(keyOf(bytes, start, end));
 }
 
 /** Marks the cells that spell one of the user's own words for NULL. */

@@ -35,6 +35,8 @@ export class Misfit {
 
 /** Gives a float, or an exact type's whole number, which is a bigint only beyond 2^53. */
 export interface ScalarParser {
+  /** The first whole number that a float could not hold exactly. */
+  readonly rounded?: string;
   parse(cursor: Cursor): number | bigint | Misfit;
 }
 
@@ -80,6 +82,7 @@ class ExactParser implements ScalarParser {
 }
 
 class FloatParser implements ScalarParser {
+  rounded: string | undefined;
   private readonly reader = new NumberReader();
   private readonly reading: Reading;
 
@@ -93,7 +96,11 @@ class FloatParser implements ScalarParser {
     if (!reader.read(bytes, start, end, kind === Kind.native ? POINT : mark)) return NOT_A_NUMBER;
     const value = type.kind === 'real' ? Math.fround(reader.float()) : reader.float();
     const lost = !Number.isFinite(value) || (value === 0 && reader.digitCount > 0);
-    return lost && reader.special === undefined ? outOfRange(type, 'text') : value;
+    if (reader.special !== undefined) return value;
+    if (lost) return outOfRange(type, 'text');
+    if (reader.scale === 0 && reader.digitCount > 7 && BigInt(value) !== BigInt(reader.scaled(0) ?? 0))
+      this.rounded ??= bytes.toString('utf8', start, end);
+    return value;
   }
 }
 
@@ -126,7 +133,7 @@ class MomentParser implements ScalarParser {
 
 class BooleanParser implements ScalarParser {
   parse(cursor: Cursor): number | Misfit {
-    const word = booleanWord(cursor.shortText());
+    const word = booleanWord(cursor);
     return word ? Number(word.value) : new Misfit(SqlState.invalidTextRepresentation, 'is not a boolean');
   }
 }

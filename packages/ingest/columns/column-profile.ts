@@ -1,6 +1,6 @@
 import { isFloat, isInteger, type SqlType } from '../../core/index.ts';
 import { type Cells, Cursor, Kind } from '../cells/cells.ts';
-import { booleanWord, isMissingWord } from '../cells/words.ts';
+import { type BooleanWord, booleanWord, isMissingWord } from '../cells/words.ts';
 import type { ListColumn } from '../source.ts';
 import { ListProfile } from './list-profile.ts';
 import { MomentProfile } from './moment-profile.ts';
@@ -31,8 +31,7 @@ export class ColumnProfile {
   readonly numbers = new NumberProfile();
   readonly moments = new MomentProfile();
   readonly lists = new ListProfile();
-  /** Each spelling of a boolean that was met: its pair, and its value. */
-  readonly booleans = new Map<string, Set<boolean>>();
+  readonly booleans = new Set<BooleanWord>();
   /** The family last met comes first, since the next cell is most likely of it. */
   private readonly candidates: Tally[];
   private readonly text: Tally = { family: 'text', count: 0, stringCount: 0 };
@@ -99,9 +98,9 @@ export class ColumnProfile {
     if (family === 'number') return this.numbers.add(cursor, sample);
     if (family === 'date') return this.moments.add(cursor, sample);
     if (family === 'list') return this.lists.add(cursor);
-    const word = booleanWord(cursor.shortText());
+    const word = booleanWord(cursor);
     if (!word || word.pair === '1') return false;
-    this.booleans.set(word.pair, (this.booleans.get(word.pair) ?? new Set<boolean>()).add(word.value));
+    this.booleans.add(word);
     return true;
   }
 }

@@ -47,7 +47,10 @@ export class Conventions {
     const choice = `${about(column, ambiguous)} is ${asPoint} with --decimal point, and ${asComma} with --decimal comma.`;
     if (mark === undefined)
       throw new SlicebaseError(SqlState.invalidTextRepresentation, `${choice} Say which is meant.`);
-    const usual = hasPoint && mark === POINT && (this.commonMark === POINT || ambiguous.delimiter !== '\t');
+    const usual =
+      hasPoint &&
+      mark === POINT &&
+      (this.commonMark === POINT || ambiguous.delimiter === ',' || ambiguous.delimiter === '|');
     if (!usual) notices.add(`${choice} It was read as ${mark === POINT ? asPoint : asComma}.`);
     return mark;
   }

@@ -1,4 +1,4 @@
-import { type Column, columnOf, repeatColumn, SqlState, type Value } from '../../core/index.ts';
+import { type Column, columnOf, repeatColumn, SqlState, typeName, type Value } from '../../core/index.ts';
 import { type Cells, Cursor, Kind } from '../cells/cells.ts';
 import { Interner } from '../cells/interner.ts';
 import { isMissingWord } from '../cells/words.ts';
@@ -49,6 +49,8 @@ export class Converter {
     if (this.trimmedCount > 0) {
       yield `${column} removed the spaces around ${counted(this.trimmedCount, 'value')}; --keep-spaces keeps them.`;
     }
+    if (this.parser?.rounded)
+      yield `${column} ${typeName(this.reading.type)} rounds ${this.parser.rounded}, and perhaps others.`;
     if (this.keptNullWord) yield `${column} the word NULL was kept as text; --null NULL makes it NULL.`;
   }
 

@@ -39,13 +39,22 @@ export class Decider {
 
   inferred(): Reading {
     const [main, stray] = this.profile.tallies();
+    if (!main) this.context.notices.add(`Column ${shown(this.name)} has no values that show a type, so it is text.`);
     if (!main || main.family === 'text') return { type: TEXT };
     const written = main.stringCount === main.count;
-    if (written && (main.family === 'number' || main.family === 'boolean')) return { type: TEXT };
+    if (written && (main.family === 'number' || main.family === 'boolean'))
+      return stray ? { type: TEXT } : this.strings(main);
     if (stray) return this.nearMiss(main, stray);
     if (main.family === 'number') return this.number(main);
     if (main.family === 'date') return this.moment();
     return main.family === 'boolean' ? this.boolean() : this.list();
+  }
+
+  private strings({ family, first }: Tally): Reading {
+    if (!first || this.profile.numbers.codeLike || (family === 'boolean' && this.boolean().type === TEXT))
+      return { type: TEXT };
+    const advice = `${typeFlag(this.name, family === 'number' ? 'numeric' : family)} reads it as a ${family}.`;
+    return this.keptAsText(first, 'is written as a string', advice);
   }
 
   private nearMiss({ family }: Tally, { first }: Tally): Reading {
@@ -118,8 +127,11 @@ export class Decider {
 
   /** A column of only F, or only NO, is more likely a sex or a country. */
   private boolean(): Reading {
-    const [[pair, values], ...others] = this.profile.booleans;
-    return { type: others.length === 0 && (pair === 'true' || values.size === 2) ? BOOLEAN : TEXT };
+    const words = [...this.profile.booleans];
+    const [{ pair }] = words;
+    return {
+      type: words.every((word) => word.pair === pair) && (pair === 'true' || words.length === 2) ? BOOLEAN : TEXT,
+    };
   }
 
   private list(): Reading {

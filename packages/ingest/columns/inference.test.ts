@@ -41,6 +41,7 @@ describe('inferred types', () => {
     ],
     [['01/02/2026', '13/02/2026'], 'date', ['2026-02-01', '2026-02-13']],
     [['1/2/2026 12:05 AM', '2/13/2026 1 pm'], 'timestamp', ['2026-01-02 00:05:00', '2026-02-13 13:00:00']],
+    [['31.03.2026 9:05', '1.3.2026 14:05:09'], 'timestamp', ['2026-03-31 09:05:00', '2026-03-01 14:05:09']],
     [['3/31/26', '3/1/99'], 'date', ['2026-03-31', '1999-03-01'], /two-digit years/],
     [
       ['2026-03-31T14:05:00.123456', '2026-03-31', '9999-12-31 23:59:59.999999'],
@@ -205,6 +206,10 @@ describe('declared types', () => {
     expect(refusal).toMatch(message);
   });
 
+  it('says when a float rounds a whole number', async () => {
+    expect((await column(['9007199254740993'], { types: { x: 'float' } })).said).toMatch(/rounds 9007199254740993/);
+  });
+
   it("takes the user's words for NULL", async () => {
     expect(await column(['-999', '1'], { nulls: ['-999'] })).toMatchObject({ type: 'bigint', values: [null, '1'] });
     expect((await column(['NULL', 'x'])).said).toMatch(/--null NULL/);
@@ -227,6 +232,10 @@ describe('appends and several files', () => {
       outcome: 'appended',
     });
     expect(said).toMatch(/no column "price"/);
+  });
+
+  it('tells apart columns that differ only in case', async () => {
+    expect((await read('A,a\n1,2\n', { into: { a: 'int', A: 'text' } })).columns).toEqual(['A text', 'a integer']);
   });
 
   it('matches a file with no header by position', async () => {

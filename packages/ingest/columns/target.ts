@@ -4,13 +4,15 @@ import {
   SqlState,
   type SqlType,
   sameType,
+  type TableColumn,
   type TableSchema,
   typeName,
 } from '../../core/index.ts';
-import { badOption, shown, tooManyColumns } from '../messages.ts';
+import { badFile, badOption, shown, tooManyColumns } from '../messages.ts';
 import type { ReadContext, Source } from '../source.ts';
 import { widens } from '../typed/cast.ts';
 import { ColumnProfile } from './column-profile.ts';
+import { folded, listed, tidyName } from './names.ts';
 
 /** A column of the load, which gathers the columns of that name from every file. */
 export interface Target {
@@ -23,110 +25,104 @@ export interface Target {
   readonly positions: Map<Source, number>;
 }
 
-/** Names are the same whatever their case, or the way that their accents are stored. */
-const keyOf = (name: string): string => name.normalize().toLowerCase();
-
-/** The load's columns: the table's on an append, and otherwise those of all the files, in order of appearance. */
+/** The load's columns: those of all the files, in order of appearance. On an append each must be in the table. */
 export class Targets {
   readonly all: Target[] = [];
   private readonly bySource = new Map<Source, Target[]>();
   private readonly byKey = new Map<string, Target>();
   private readonly table: TableSchema | undefined;
+  /** By their folded names, and by their exact ones. */
+  private readonly tableColumns: ReadonlyMap<string, TableColumn>;
   private readonly context: ReadContext;
   private readonly flagged: ReadonlyMap<string, SqlType>;
 
   constructor(table: TableSchema | undefined, context: ReadContext) {
+    const columns = table?.columns ?? [];
     this.table = table;
+    this.tableColumns = new Map(
+      [folded, String].flatMap((spelt) => columns.map((column) => [spelt(column.name), column] as const)),
+    );
     this.context = context;
-    this.flagged = new Map([...(context.options.types ?? [])].map(([name, type]) => [keyOf(name), type]));
+    this.flagged = new Map([...(context.options.types ?? [])].map(([name, type]) => [this.keyOf(name), type]));
   }
 
   /** The target of each of the source's columns, including those that it has found since the last call. */
   of(source: Source): readonly Target[] {
     const targets = this.bySource.get(source) ?? [];
     this.bySource.set(source, targets);
-    if (source.positional && this.table && source.columns.length !== this.table.columns.length) {
-      const counts = `it has ${source.columns.length} columns and the table has ${this.table.columns.length}`;
-      throw new SlicebaseError(SqlState.badFileFormat, `${source.file.name} has no header to match by, and ${counts}.`);
-    }
     while (targets.length < source.columns.length) {
-      const target = this.targetNamed(this.nameFor(source, targets.length), source);
+      const name = this.nameFor(source, targets.length);
+      const target = this.byKey.get(this.keyOf(name)) ?? this.add(name);
       target.positions.set(source, targets.length);
       targets.push(target);
+      if (!isUnnamed(target)) this.checkInTable(target);
     }
     return targets;
   }
 
   /** After the first pass: those to load. A column with neither a name nor a value is only a stray delimiter. */
-  settle(isFilled: (target: Target) => boolean): Target[] {
-    const { table, context } = this;
-    for (const name of context.options.types?.keys() ?? []) {
-      if (this.byKey.has(keyOf(name))) continue;
-      const names = this.all.slice(0, 20).map((target) => shown(target.name));
+  settle(filled: ReadonlySet<Target>): Target[] {
+    const targets = this.all.filter((target) => filled.has(target) || !isUnnamed(target));
+    const [{ file }] = this.bySource.keys();
+    if (targets.length === 0) throw badFile(`${file.name} has no columns.`);
+    if (targets.length > LIMITS.tableColumns) throw tooManyColumns(file.name, LIMITS.tableColumns);
+    const names = targets.map(({ name }) => name);
+    for (const name of this.context.options.types?.keys() ?? []) {
+      if (this.byKey.has(this.keyOf(name))) continue;
       throw new SlicebaseError(
         SqlState.undefinedColumn,
-        `--type names column ${shown(name)}, but the columns are ${names.join(', ')}.`,
+        `--type names column ${shown(name)}, but the columns are ${listed(names)}.`,
       );
     }
-    const targets = this.all.filter((target) => isFilled(target) || !this.isUnnamed(target));
-    for (const target of targets) {
+    for (const target of targets.filter(isUnnamed)) {
+      this.checkInTable(target);
       const [[source, position]] = target.positions;
-      if (this.isUnnamed(target))
-        context.notices.add(
-          `${source.file.name}: column ${position + 1} has no name, and is called ${shown(target.name)}.`,
-        );
-      if (table && !this.columnNamed(target.name)) throw this.unknownColumn(target.name, source, table);
-    }
-    if (targets.length > LIMITS.tableColumns)
-      throw tooManyColumns([...this.bySource.keys()][0].file.name, LIMITS.tableColumns);
-    for (const source of this.bySource.keys()) {
-      const wanted = table ? table.columns.map(({ name }) => name) : targets.map(({ name }) => name);
-      const absent = wanted.filter((name) => !this.byKey.get(keyOf(name))?.positions.has(source));
-      if (absent.length === 0) continue;
-      const names = absent.slice(0, 10).map(shown).join(', ') + (absent.length > 10 ? ', …' : '');
-      context.notices.add(
-        `${source.file.name} has no column ${names}; its rows have NULL there${table ? ', or the default' : ''}.`,
+      this.context.notices.add(
+        `${source.file.name}: column ${position + 1} has no name, and is called ${shown(target.name)}.`,
       );
     }
+    for (const source of this.bySource.keys())
+      this.noteAbsent(source, this.table?.columns.map(({ name }) => name) ?? names);
     return targets;
   }
 
-  isUnnamed({ positions }: Target): boolean {
-    return [...positions].every(
-      ([source, position]) => !source.positional && source.columns[position].name.trim() === '',
-    );
+  private noteAbsent(source: Source, names: readonly string[]): void {
+    const absent = names.filter((name) => !this.byKey.get(this.keyOf(name))?.positions.has(source));
+    const filler = this.table ? 'NULL there, or the default' : 'NULL there';
+    if (absent.length > 0)
+      this.context.notices.add(`${source.file.name} has no column ${listed(absent)}; its rows have ${filler}.`);
   }
 
   private nameFor(source: Source, position: number): string {
-    if (source.positional && this.table) return this.table.columns[position].name;
-    const given = source.columns[position].name.replace(/\s+/g, ' ').trim() || `column${position + 1}`;
-    const exact = this.table?.columns.some(({ name }) => name === source.columns[position].name);
-    const isTaken = (name: string): boolean => this.byKey.get(keyOf(name))?.positions.has(source) ?? false;
-    if (exact && !isTaken(source.columns[position].name)) return source.columns[position].name;
+    const { file, columns, positional } = source;
+    if (positional && this.table) {
+      if (columns.length === this.table.columns.length) return this.table.columns[position].name;
+      throw badFile(
+        `${file.name} has no header to match by, and it has ${columns.length} columns where the table has ${this.table.columns.length}.`,
+      );
+    }
+    const written = columns[position].name;
+    const given = this.tableColumns.has(written) ? written : tidyName(written, position);
+    const isTaken = (name: string): boolean => this.byKey.get(this.keyOf(name))?.positions.has(source) ?? false;
     if (!isTaken(given)) return given;
+    const spokenFor = new Set(columns.map(({ name }) => folded(name)));
     let name = given;
-    const isSpokenFor = (): boolean =>
-      isTaken(name) || source.columns.some((column) => keyOf(column.name) === keyOf(name));
-    for (let suffix = 2; isSpokenFor(); suffix++) name = `${given}_${suffix}`;
+    for (let suffix = 2; isTaken(name) || spokenFor.has(folded(name)); suffix++) name = `${given}_${suffix}`;
     this.context.notices.add(
-      `${source.file.name}: column ${position + 1} repeats the name ${shown(given)}, and is called ${shown(name)}.`,
+      `${file.name}: column ${position + 1} repeats the name ${shown(given)}, and is called ${shown(name)}.`,
     );
     return name;
   }
 
-  private targetNamed(name: string, source: Source): Target {
-    const key = keyOf(name);
-    const known = this.byKey.get(key);
-    if (known) return known;
+  private add(name: string): Target {
     const column = this.columnNamed(name);
-    const flagged = this.flagged.get(key);
-    if (this.table && !column && !/^column\d+$/.test(name)) throw this.unknownColumn(name, source, this.table);
+    const flagged = this.flagged.get(this.keyOf(name));
+    if (flagged?.kind === 'interval') throw badOption('--type: no column can be an interval.');
     if (column && flagged && !sameType(flagged, column.type)) {
       throw badOption(
         `--type cannot change column ${shown(column.name)}, which is ${typeName(column.type)}. --replace makes the table anew.`,
       );
     }
-    if (flagged?.kind === 'interval') throw badOption('--type: no column can be an interval.');
     const declared = column?.type ?? flagged;
     const profile = new ColumnProfile(declared);
     const target = {
@@ -136,30 +132,38 @@ export class Targets {
       profile,
       positions: new Map(),
     };
-    this.byKey.set(key, target);
+    this.byKey.set(this.keyOf(name), target);
     this.all.push(target);
     return target;
   }
 
-  private columnNamed(name: string): TableSchema['columns'][number] | undefined {
-    const columns = this.table?.columns ?? [];
-    return (
-      columns.find((column) => column.name === name) ?? columns.find((column) => keyOf(column.name) === keyOf(name))
-    );
+  private columnNamed(name: string): TableColumn | undefined {
+    return this.tableColumns.get(name) ?? this.tableColumns.get(folded(name));
   }
 
-  private unknownColumn(name: string, source: Source, table: TableSchema): SlicebaseError {
-    const names = table.columns.slice(0, 20).map((column) => shown(column.name));
-    return new SlicebaseError(
+  private keyOf(name: string): string {
+    return this.columnNamed(name)?.name ?? folded(name);
+  }
+
+  private checkInTable({ name, positions }: Target): void {
+    const { table } = this;
+    if (!table || this.columnNamed(name)) return;
+    const [{ file, delimiter }] = positions.keys();
+    const names = listed(table.columns.map((column) => column.name));
+    throw new SlicebaseError(
       SqlState.undefinedColumn,
-      `${source.file.name} has a column ${shown(name)}, and table ${shown(table.name)} does not; it has ${names.join(', ')}. ` +
-        `Add the column with ALTER TABLE, or use --replace${source.delimiter ? '; or --header no if the first line is data' : ''}.`,
+      `${file.name} has a column ${shown(name)}, and table ${shown(table.name)} does not; it has ${names}. ` +
+        `Add the column with ALTER TABLE, or use --replace${delimiter ? '; or --header no if the first line is data' : ''}.`,
     );
   }
 }
 
+function isUnnamed({ positions }: Target): boolean {
+  return [...positions].every(([source, at]) => source.textual && !source.positional && source.columns[at].name === '');
+}
+
 /** The type that the files themselves state for the column, if they all state one and one of those holds the rest. */
 export function statedType({ positions }: Target): SqlType | undefined {
-  const types = [...positions].map(([source, position]) => source.columns[position].type);
+  const types = [...new Set([...positions].map(([source, position]) => source.columns[position].type))];
   return types.find((to) => to && types.every((from) => from && widens(from, to)));
 }

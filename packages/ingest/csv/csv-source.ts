@@ -35,7 +35,7 @@ async function sniffHead(file: InputFile, context: ReadContext): Promise<Sniffed
   for (const sizeBytes of HEAD_BYTES) {
     const head = await headOf(textOf(file, context), sizeBytes);
     const isWhole = head.length < sizeBytes;
-    sniffed = sniff(file.name, head, isWhole, context);
+    sniffed = sniff({ name: file.name, bytes: head, isWhole }, context);
     if (isWhole || (sniffed && sniffed.layout.rows.length > 1)) break;
   }
   if (!sniffed) throw badFile(`${file.name} has no rows at its start: it is empty or blank.`);

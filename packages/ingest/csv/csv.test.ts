@@ -47,6 +47,7 @@ describe('one table, saved in many forms', () => {
     ['a title with a comma', `Sales, March\n\n${CLEAN}`, /1 title row/],
     ['comments', `# Exported: today\n# By: me, myself\n${CLEAN}`, /2 title rows/],
     ['export details', `Exported,2026-04-01\nBy,ann\nRows,2\n\n${CLEAN}`, /3 title rows/],
+    ['padded export details', `Exported,2026-04-01,\n,,\n${CLEAN}`, /1 title row/],
     ['decimal commas', CLEAN.replaceAll(',', ';').replaceAll('.', ',')],
     ['quoted decimal commas', quoteAll(CLEAN).replaceAll('.', ',')],
   ])('%s', async (_, content, notice = /^$/) => {

@@ -1,11 +1,12 @@
 import { SlicebaseError } from '../../core/index.ts';
-import { findLayout, type Layout, SAMPLE_RECORDS } from '../grid/layout.ts';
-import { badFile, badOption, shown } from '../messages.ts';
+import { findLayout, type Layout, sampleSize } from '../grid/layout.ts';
+import { badOption, shown } from '../messages.ts';
 import type { ReadContext } from '../source.ts';
 import { CsvScanner, type Dialect, NONE } from './scanner.ts';
 
 /** In order of preference: text and numbers often hold commas, and seldom the others. */
 const DELIMITERS = ['\t', ';', '|', ','];
+const BACKSLASH = 92;
 
 export interface Sniffed {
   readonly dialect: Dialect;
@@ -18,82 +19,91 @@ interface Trial extends Sniffed {
   readonly faultCount: number;
 }
 
-function byteOf(flag: string, text: string, names: Readonly<Record<string, number>>): number {
-  if (Object.hasOwn(names, text)) return names[text];
-  if (/^[^\r\n\x80-\uffff]$/.test(text)) return text.charCodeAt(0);
-  throw badOption(`${flag} takes one ASCII character, or ${Object.keys(names)[0]}, not "${text}".`);
+/** The start of a file's text. */
+export interface Head {
+  readonly name: string;
+  readonly bytes: Buffer;
+  readonly isWhole: boolean;
 }
 
-/** Finds the dialect in which the head of a file makes the best table. Undefined if the head holds no whole row. */
-export function sniff(name: string, head: Buffer, isWhole: boolean, context: ReadContext): Sniffed | undefined {
+/** Finds the dialect in which the head makes the best table. Undefined if it holds no whole row. */
+export function sniff(head: Head, context: ReadContext): Sniffed | undefined {
   const { options, notices } = context;
+  const hint = /^"?sep=([^\r\n])"?[\r\n]/i.exec(head.bytes.toString('latin1', 0, 9))?.[1];
+  const skip = hint === undefined ? options.skip : `1,${options.skip ?? 1}`;
   const quote = byteOf('--quote', options.quote ?? '"', { none: NONE });
-  const hint = /^"?sep=([^\r\n])"?[\r\n]/i.exec(head.toString('latin1', 0, 9))?.[1];
   const given = options.delimiter ?? hint;
   const delimiters = (given === undefined ? DELIMITERS : [given]).map((text) =>
     byteOf('--delimiter', text, { tab: 9, '\\t': 9 }),
   );
   if (delimiters.includes(quote)) throw badOption('--quote must differ from the delimiter.');
 
-  const errors: SlicebaseError[] = [];
-  const attempt = (delimiter: number, backslashes: boolean): Trial | undefined => {
-    try {
-      return trial(name, head, isWhole, { delimiter, quote, backslashes }, hint !== undefined, context);
-    } catch (error) {
-      if (!(error instanceof SlicebaseError)) throw error;
-      errors.push(error);
-      return undefined;
-    }
-  };
-  const tryDelimiter = (delimiter: number): Trial | undefined => {
-    const plain = attempt(delimiter, false);
-    if (plain?.faultCount === 0 || !head.includes(Buffer.of(92, quote))) return plain;
-    const escaped = attempt(delimiter, true);
-    return escaped?.faultCount === 0 ? escaped : plain;
-  };
-  const trials = delimiters.flatMap((delimiter) => tryDelimiter(delimiter) ?? []);
-  const tables = trials.filter(({ layout }) => given !== undefined || layout.rows[0].texts.length > 1);
-  const [best, second] = tables.sort((a, b) => b.score - a.score);
-  if (errors.length > 0 && !(best?.score > 0.5)) throw errors[0];
+  const attempt = (delimiter: number): Outcome =>
+    tryEscapes(head, delimiter, quote, { ...context, options: { ...options, skip } });
+  const outcomes = delimiters.map(attempt);
+  const trials = outcomes.filter(isTrial);
+  const [best, second] = trials
+    .filter(({ layout }) => given !== undefined || layout.rows[0].texts.length > 1)
+    .sort((a, b) => b.score - a.score);
+  // A wrong delimiter may well meet an open quote. But with no good table in sight, that one was probably right.
+  const error = outcomes.find((outcome) => outcome instanceof SlicebaseError);
+  if (error && !(best?.score > 0.5)) throw error;
   if (second && second.score === best.score) {
     const [chosen, other] = [best, second].map(({ dialect }) => shown(String.fromCharCode(dialect.delimiter)));
-    notices.add(`${name}: ${chosen} was taken for the delimiter, though ${other} fits too. --delimiter settles it.`);
+    notices.add(
+      `${head.name}: ${chosen} was taken for the delimiter, though ${other} fits too. --delimiter settles it.`,
+    );
   }
-  if (best || trials.length === 0) return best;
+  if (best) return best;
 
   if (trials.some(({ layout }) => layout.rows.some(({ texts }) => texts.length > 1))) {
     notices.add(
-      `${name} was read as one column, since its first line has no delimiter. If that is a title, use --skip 1.`,
+      `${head.name} was read as one column, since its first line has no delimiter. If that is a title, use --skip 1.`,
     );
   }
-  const single = tryDelimiter(NONE);
-  if (!single) throw errors[0] ?? badFile(`${name} is empty.`);
+  const single = attempt(NONE);
+  if (single instanceof SlicebaseError) throw single;
   return single;
 }
 
-function trial(
-  name: string,
-  head: Buffer,
-  isWhole: boolean,
-  dialect: Dialect,
-  hinted: boolean,
-  context: ReadContext,
-): Trial | undefined {
+function byteOf(flag: string, text: string, names: Readonly<Record<string, number>>): number {
+  if (Object.hasOwn(names, text)) return names[text];
+  if (/^[^\r\n\x80-\uffff]$/.test(text)) return text.charCodeAt(0);
+  throw badOption(`${flag} takes one ASCII character, or ${Object.keys(names)[0]}, not "${text}".`);
+}
+
+type Outcome = Trial | SlicebaseError | undefined;
+
+function isTrial(outcome: Outcome): outcome is Trial {
+  return outcome !== undefined && 'score' in outcome;
+}
+
+/** Backslashes are escapes only if the file makes no sense otherwise: `"C:\"` is a whole cell. */
+function tryEscapes(head: Head, delimiter: number, quote: number, context: ReadContext): Outcome {
+  const isClean = (outcome: Outcome): boolean => isTrial(outcome) && outcome.faultCount === 0;
+  const plain = tryDialect(head, { delimiter, quote, backslashes: false }, context);
+  if (isClean(plain) || !head.bytes.includes(Buffer.of(BACKSLASH, quote))) return plain;
+  const escaped = tryDialect(head, { delimiter, quote, backslashes: true }, context);
+  return isClean(escaped) ? escaped : plain;
+}
+
+function tryDialect({ name, bytes, isWhole }: Head, dialect: Dialect, context: ReadContext): Outcome {
   const scanner = new CsvScanner(name, dialect);
-  const { skip } = context.options;
-  scanner.scan(
-    head,
-    isWhole,
-    SAMPLE_RECORDS + Math.max(0, ...(skip?.match(/\d+/g) ?? []).map(Number).filter((line) => line < 10_000)),
-  );
-  const options = hinted ? { ...context.options, skip: skip ? `1,${skip}` : '1' } : context.options;
-  const layout = findLayout(scanner, { ...context, options }, false);
+  try {
+    scanner.scan(bytes, isWhole, sampleSize(context));
+  } catch (error) {
+    if (error instanceof SlicebaseError) return error;
+    throw error;
+  }
+  const layout = findLayout(scanner, context, false);
   if (!layout) return undefined;
   const { rows, titles } = layout;
-  const width = rows[0].texts.length;
-  const fits = ({ texts }: (typeof rows)[number]): boolean =>
-    texts.length === width || texts.findLastIndex(Boolean) === rows[0].texts.findLastIndex(Boolean);
-  const fitting = rows.filter((row) => fits(row) && !scanner.faults.has(row.record));
+  const [first] = rows;
+  const fitting = rows.filter(
+    ({ texts, usedWidth, record }) =>
+      (texts.length === first.texts.length || usedWidth === first.usedWidth) && !scanner.faults.has(record),
+  );
+  // A title counts against a dialect, but far less than a row that does not fit.
   return {
     dialect,
     layout,

@@ -3,7 +3,7 @@ import { cellColumns, Kind } from '../cells/cells.ts';
 import type { InputFile } from '../input/input-file.ts';
 import { badFile, counted, shown, tooManyColumns } from '../messages.ts';
 import type { BadRow, Piece, ReadContext, Source, SourceColumn } from '../source.ts';
-import { judgeHeader, type Layout } from './layout.ts';
+import { judgeHeader, type Layout, widthsOf } from './layout.ts';
 import { filledWidth, type Records } from './records.ts';
 import { skippedLines } from './skipped-lines.ts';
 
@@ -30,7 +30,7 @@ export class GridSource implements Source {
   private readonly context: ReadContext;
   private readonly skipped: (line: number) => boolean;
   private readonly firstDataLine: number;
-  /** The most cells that a row may have, if those beyond the columns are empty. */
+
   private readonly maxWidth: number;
 
   constructor(grid: Grid, context: ReadContext) {
@@ -39,18 +39,11 @@ export class GridSource implements Source {
     this.context = context;
     this.skipped = skippedLines(context.options.skip);
     const { rows, titles } = grid.layout;
-    const [first, ...body] = rows;
+    const [first] = rows;
     const { header, sure } = judgeHeader(rows, context);
-    // Delimiters that end every line, or only the header, or every line but the header, make no column.
-    const usedWidth = Math.max(...rows.map(({ texts }) => texts.findLastIndex(Boolean) + 1));
-    const namedWidth = first.texts.findLastIndex(Boolean) + 1;
-    const bodyWidth =
-      body.length > 0 && body.every(({ texts }) => texts.length === body[0].texts.length) ? body[0].texts.length : 0;
-    let width = header && bodyWidth >= namedWidth ? Math.min(bodyWidth, first.texts.length) : first.texts.length;
-    if (grid.unit === 'row') width = usedWidth;
-    if (width > LIMITS.tableColumns && usedWidth > LIMITS.tableColumns)
-      throw tooManyColumns(this.file.name, LIMITS.tableColumns);
-    this.maxWidth = Math.max(width, first.texts.length, usedWidth <= width ? bodyWidth : 0);
+    const { width, maxWidth } = widthsOf(rows, header, grid.unit === 'row');
+    if (first.usedWidth > LIMITS.tableColumns) throw tooManyColumns(this.file.name, LIMITS.tableColumns);
+    this.maxWidth = maxWidth;
     this.columns = Array.from({ length: width }, (_, index) => ({ name: header ? (first.texts[index] ?? '') : '' }));
     this.positional = !header;
     this.firstDataLine = header ? first.line + 1 : first.line;

@@ -6,9 +6,9 @@ import type { ReadContext } from '../source.ts';
 import { filledWidth, type Records } from './records.ts';
 import { skippedLines } from './skipped-lines.ts';
 
-/** How many records from the top of a file decide its layout. */
-export const SAMPLE_RECORDS = 200;
+const SAMPLE_RECORDS = 200;
 const MAX_TITLE_ROWS = 50;
+const MAX_SKIPPED_ROWS = 2 ** 24;
 
 type Shape = 'blank' | 'label' | 'number' | 'date' | 'boolean';
 
@@ -19,6 +19,8 @@ export interface SampleRow {
   readonly texts: readonly string[];
   readonly shapes: readonly Shape[];
   readonly filledCount: number;
+  /** Without the blank cells at its end. */
+  readonly usedWidth: number;
   readonly afterBlank: boolean;
 }
 
@@ -28,6 +30,14 @@ export interface Layout {
   readonly titles: readonly SampleRow[];
   /** From the table's first row, be that a header or data. */
   readonly rows: readonly SampleRow[];
+}
+
+/** How many records from the top of a file decide its layout. Skipped lines at the top do not count. */
+export function sampleSize({ options }: ReadContext): number {
+  const skipped = skippedLines(options.skip);
+  let count = 0;
+  while (count < MAX_SKIPPED_ROWS && skipped(count + 1)) count++;
+  return count + SAMPLE_RECORDS;
 }
 
 /** Undefined if the sample has nothing in it. `ragged` rows end at their last value, as a sheet's do. */
@@ -44,9 +54,9 @@ function sampleRows(sample: Records, skipped: (line: number) => boolean): Sample
   for (let record = 0; record < sample.count; record++) {
     const line = sample.lines[record];
     if (skipped(line)) continue;
-    const isBlank = filledWidth(sample, record) === 0;
-    if (!isBlank) rows.push({ record, line, afterBlank, ...describe(sample, record) });
-    afterBlank = isBlank;
+    const usedWidth = filledWidth(sample, record);
+    if (usedWidth > 0) rows.push({ record, line, afterBlank, usedWidth, ...describe(sample, record) });
+    afterBlank = usedWidth === 0;
   }
   return rows;
 }
@@ -82,11 +92,8 @@ function tableStart(rows: readonly SampleRow[], ragged: boolean): number {
     const row = rows[index];
     if (!isFull(row)) continue;
     // Rows of "Exported,2026-03-31" can pass for a narrow table, until a blank line and a wider header follow.
-    const next = rows.findIndex(
-      (other, at) => at > index && (other.afterBlank || other.texts.length > row.texts.length),
-    );
-    const isDetail = row.texts.length < width && next > 0 && rows[next].afterBlank && rows[next].texts.length >= width;
-    if (isDetail) continue;
+    const next = rows.find((other, at) => at > index && (other.afterBlank || other.usedWidth > row.usedWidth));
+    if (next?.afterBlank && next.usedWidth > row.usedWidth && next.texts.length >= width) continue;
     if (index === 0) return 0;
     const labelled = labelsValues(rows.slice(index));
     const setApart = (row.afterBlank || rows.slice(0, index).every(isComment)) && row.shapes[0] !== 'number';
@@ -135,4 +142,20 @@ export function judgeHeader(rows: readonly SampleRow[], context: ReadContext): {
   const body = bodyShapes(rows);
   const differs = first.shapes.some((shape, i) => shape !== 'blank' && body[i] !== 'blank' && shape !== body[i]);
   return { header: differs || isTimeline(first), sure: false };
+}
+
+/** The table's columns, and the most cells that a row may have if the rest are empty: delimiters may end any line. */
+export function widthsOf(
+  rows: readonly SampleRow[],
+  header: boolean,
+  ragged: boolean,
+): { width: number; maxWidth: number } {
+  const [{ texts: names, usedWidth: namedWidth }, ...body] = rows;
+  const usedWidth = Math.max(...rows.map((row) => row.usedWidth));
+  if (ragged) return { width: usedWidth, maxWidth: usedWidth };
+  // Extra cells in only some rows are more likely a delimiter inside a value.
+  const bodyWidths = new Set(body.map(({ texts }) => texts.length));
+  const [bodyWidth] = bodyWidths.size === 1 ? bodyWidths : [0];
+  const width = header && bodyWidth >= namedWidth ? Math.min(bodyWidth, names.length) : names.length;
+  return { width, maxWidth: Math.max(names.length, usedWidth <= width ? bodyWidth : 0) };
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, it } from 'vitest';
+import { batchBytes, MiB } from '../../core/index.ts';
 import { fileOf, fixture, pathOf, read, readFiles, refusalOf } from '../testing/read.ts';
 
 const LONG = 'a string of more than twelve bytes';
@@ -95,6 +96,14 @@ describe('Parquet and Arrow', () => {
       );
     },
   );
+
+  it('keeps batches of long text small', async () => {
+    const { batches, rowCount } = await readFiles([
+      await written('long.parquet', `SELECT i || repeat('x', 1000000) FROM range(50) t(i)`),
+    ]);
+    expect(rowCount).toBe(50);
+    expect(Math.max(...batches.map(batchBytes))).toBeLessThan(32 * MiB);
+  });
 
   it('reads UUIDs and intervals as text, and says when nanoseconds are rounded', async () => {
     const uuid = '0190a1b2-0000-7000-8000-00000000000f';

@@ -73,7 +73,7 @@ export class SheetRows implements XmlListener {
       case 's': {
         const shared = this.strings[Number(text)];
         if (shared === undefined) throw new Error(`it lacks the shared string ${text}`);
-        return [shared, Kind.string];
+        return [shared, Kind.bare];
       }
       case 'b':
         return [String(text === '1' || text === 'true'), Kind.native];
@@ -82,7 +82,7 @@ export class SheetRows implements XmlListener {
       case 'n':
         return this.numberOf(text.trim());
       default:
-        return [text, Kind.string];
+        return [text, Kind.bare];
     }
   }
 

@@ -1,7 +1,7 @@
 import { MiB } from '../../core/index.ts';
 import { CellTable, Kind } from '../cells/cells.ts';
 import { GridSource } from '../grid/grid-source.ts';
-import { findLayout, SAMPLE_RECORDS } from '../grid/layout.ts';
+import { findLayout, sampleSize } from '../grid/layout.ts';
 import type { Records } from '../grid/records.ts';
 import type { InputFile } from '../input/input-file.ts';
 import { badFile, badOption, damaged, shown } from '../messages.ts';
@@ -16,7 +16,7 @@ const PIECE_BYTES = 8 * MiB;
 export async function openXlsx(file: InputFile, context: ReadContext): Promise<Source> {
   const records = (width: number): AsyncIterable<Records> =>
     recordsOf(rowsOf(file, context), width, Number.POSITIVE_INFINITY);
-  for await (const sample of recordsOf(rowsOf(file, context), 0, SAMPLE_RECORDS)) {
+  for await (const sample of recordsOf(rowsOf(file, context), 0, sampleSize(context))) {
     const layout = findLayout(sample, context, true);
     if (layout) return new GridSource({ file, unit: 'row', layout, records }, context);
   }
