@@ -9,7 +9,8 @@ export function substitute(expr: Expr, outputs: readonly Expr[]): Expr {
     grew ||= outputs[index].kind !== 'column';
     return outputs[index];
   });
-  return grew ? checkSize(result) : result;
+  if (grew) checkSize([result]);
+  return result;
 }
 
 /** Whether it gives another value each time, and so may be neither copied nor moved. */

@@ -12,6 +12,7 @@ import {
 import { columnRefs, conjunctsOf, mapCall, mapColumns, mapOrder, type Relation, someExpr } from '../sql/index.ts';
 import { isVolatile, substitute } from './columns.ts';
 import { groupByCode, testKeys } from './passes/lookups.ts';
+import { timeRanges } from './passes/time-ranges.ts';
 import type { Plan, PlanOf } from './plan.ts';
 import { planScan } from './plan-scan.ts';
 import { projected } from './projected.ts';
@@ -37,7 +38,7 @@ export function scannable(relation: Relation): Scannable | null {
   const below = scannable(relation.input);
   if (!below) return null;
   if (relation.kind === 'filter') {
-    const own = relation.conditions.flatMap((condition) => conjunctsOf(testKeys(below.inline(condition))));
+    const own = relation.conditions.flatMap((condition) => conjunctsOf(testKeys(timeRanges(below.inline(condition)))));
     return { ...below, conditions: [...below.conditions, ...own] };
   }
   if (relation.outputs.some(isVolatile)) return null;

@@ -11,7 +11,7 @@ import {
   valueAt,
 } from '../core/index.ts';
 import { evaluate, inputOf } from '../scalar/index.ts';
-import { columnRefs, exprsOf, mapCall, mapExprs, type Relation, type RelationOf } from '../sql/index.ts';
+import { checkSize, columnRefs, exprsOf, mapCall, mapExprs, type Relation, type RelationOf } from '../sql/index.ts';
 import { isVolatile, narrow, placeIn, substitute } from './columns.ts';
 import { equiJoin } from './equi-join.ts';
 import { aggregatePlan, rankPlan, rowsPlan, scannable } from './lower-scan.ts';
@@ -27,6 +27,7 @@ const MAX_RANKED_ROWS = 2 ** 17;
  */
 export function lower(relation: Relation, outputs: readonly Expr[], limit: number | null = null): Plan {
   const types = outputs.map(({ type }) => type);
+  checkSize(outputs);
   if (limit === 0) return { kind: 'batch', types, batch: batchOf(types, []) };
   if (relation.kind === 'project' && !relation.outputs.some(isVolatile)) {
     return lower(
@@ -78,8 +79,7 @@ function mostRows(plan: Plan): number {
 
 function lowerSort({ input, order }: RelationOf<'sort'>, outputs: readonly Expr[], limit: number | null): Plan {
   const source = limit !== null && limit <= MAX_RANKED_ROWS ? scannable(input) : null;
-  if (source && limit !== null && !order.some(({ expr }) => isVolatile(expr)))
-    return rankPlan(source, outputs, order, limit);
+  if (source && limit !== null) return rankPlan(source, outputs, order, limit);
   const columns = [...outputs];
   const keys = order.map(({ expr, ...direction }) => ({ column: placeIn(columns, expr), ...direction }));
   const rows = lower(input, columns);

@@ -34,11 +34,22 @@ export function shiftColumns(expr: Expr, by: number): Expr {
   return by === 0 ? expr : mapColumns(expr, ({ type, index }) => columnRef(type, index + by));
 }
 
-/** Shared operands count each time they are used, so a short statement can describe an enormous expression. */
-export function checkSize(expr: Expr): Expr {
-  let left: number = LIMITS.expressionNodes;
-  if (someExpr(expr, () => --left < 0)) throw tooLarge(`an expression may have ${LIMITS.expressionNodes} parts`);
-  return expr;
+const sizes = new WeakMap<Expr, number>();
+
+function sizeOf(expr: Expr): number {
+  if (expr.kind === 'column' || expr.kind === 'constant') return 1;
+  let size = sizes.get(expr);
+  if (size === undefined) {
+    size = operandsOf(expr).reduce((total, operand) => total + sizeOf(operand), 1);
+    sizes.set(expr, size);
+  }
+  return size;
+}
+
+/** A shared operand counts each time it is used, so a short statement can describe an enormous expression. */
+export function checkSize(exprs: readonly Expr[]): void {
+  if (exprs.reduce((total, expr) => total + sizeOf(expr), 0) <= LIMITS.expressionNodes) return;
+  throw tooLarge(`its expressions may have ${LIMITS.expressionNodes} parts`);
 }
 
 export function mapCall(call: AggregateCall, map: MapExpr): AggregateCall {

@@ -41,9 +41,11 @@ function pushIntoJoin({ join: kind, left, right, conditions }: RelationOf<'join'
   const width = left.types.length;
   const keepsLeft = kind === 'left' || kind === 'full';
   const keepsRight = kind === 'right' || kind === 'full';
+  // Rows that have been fetched stay as they are.
+  const takesFilter = right.kind !== 'batch';
   const sides = (exprs: readonly Expr[], toLeft: boolean, toRight: boolean): Expr[][] => {
     const [onLeft, others] = split(exprs, (expr) => toLeft && readsOnly(expr, 0, width) && !isVolatile(expr));
-    return [onLeft, ...split(others, (expr) => toRight && readsOnly(expr, width) && !isVolatile(expr))];
+    return [onLeft, ...split(others, (expr) => toRight && takesFilter && readsOnly(expr, width) && !isVolatile(expr))];
   };
   // ON cannot remove the rows of a side that is kept. WHERE must see the NULLs that keeping the other side adds.
   const [onLeft, onRight, onBoth] = sides(conditions.flatMap(conjunctsOf), !keepsLeft, !keepsRight);

@@ -72,6 +72,8 @@ function compute(expr: Expr, input: Input): Column {
     case 'case':
       return evaluateCase(expr, input, compute);
     case 'call': {
+      if (expr.name === 'random')
+        return numberColumn(expr.type, new Float64Array(input.rowCount).map(Math.random), null);
       if (expr.name === 'coalesce') return evaluateCoalesce(expr, input, compute);
       const operands = expr.operands.map((operand) => compute(operand, input));
       const length = operands.some((operand) => operand.length > 1) ? input.rowCount : 1;

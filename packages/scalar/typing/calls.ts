@@ -56,6 +56,7 @@ const CONSTRUCTORS = new Map<string, Constructor>([
   ['date_part', taking(2, 2, datePart)],
   ['date', taking(1, 1, ([x]) => castTo(x, DATE, 'explicit'))],
   ['text', taking(1, 1, ([x]) => castTo(x, TEXT, 'explicit'))],
+  ['random', taking(0, 0, () => ({ kind: 'call', type: DOUBLE, name: 'random', operands: [] }))],
   ['match_score', taking(2, 3, ([tags, terms, weights]) => matchScore(tags, terms, weights))],
 ]);
 

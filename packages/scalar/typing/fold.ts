@@ -7,6 +7,7 @@ const ONE_ROW = inputOf({ rowCount: 1, columns: [] });
 /** The node's value, if all its operands are constants; otherwise the node. */
 export function folded(expr: Expr): Expr {
   if (expr.kind === 'constant' || expr.kind === 'column' || expr.kind === 'position') return expr;
+  if (expr.kind === 'call' && expr.name === 'random') return expr;
   if (!operandsOf(expr).every((operand) => operand.kind === 'constant')) return expr;
   try {
     return constant(expr.type, valueAt(evaluate(expr, ONE_ROW), 0));

@@ -11,7 +11,7 @@ import {
 } from '../../core/index.ts';
 import { and, castTo, type Operand } from '../../scalar/index.ts';
 import { aggregate, columnRefs, filter, project, type Relation, tableRelation } from '../relation.ts';
-import { checkSize, someExpr } from '../rewrite.ts';
+import { someExpr } from '../rewrite.ts';
 import type { OnConflict, Statement } from '../statement.ts';
 import { subqueryOf } from '../subquery.ts';
 import { all, allowOnly, as, itemsOf, locationOf } from '../syntax/nodes.ts';
@@ -139,7 +139,7 @@ function bindAssignments(
   const assigned = targetColumns(source, table, nodes);
   for (const [place, { val }] of all('ResTarget', nodes).entries()) {
     const index = assigned[place];
-    row[index] = checkSize(bindCell(clause, assignedValue(source, val as Node), table.columns[index]));
+    row[index] = bindCell(clause, assignedValue(source, val as Node), table.columns[index]);
   }
   return { row, assigned };
 }
@@ -174,7 +174,7 @@ function bindOnConflict(context: Context, table: Table, stored: ScopeColumn[], n
 function checkConflictTarget(source: Source, table: Table, target: NonNullable<OnConflictClause['infer']>): void {
   const { indexElems, conname, whereClause, location } = target;
   const elements = all('IndexElem', indexElems);
-  if (conname) throw source.unsupported("ON CONFLICT ON CONSTRAINT (name the primary key's columns)", location);
+  if (conname) throw source.unsupported("ON CONFLICT ON CONSTRAINT; name the primary key's columns", location);
   if (whereClause || elements.some(({ expr, collation, opclass }) => expr ?? collation ?? opclass)) {
     throw source.unsupported('ON CONFLICT on anything but plain columns', location);
   }

@@ -20,6 +20,7 @@ import {
   condition,
   isNull,
   isTruth,
+  isTyped,
   not,
   numberLiteral,
   type Operand,
@@ -58,7 +59,9 @@ export class ExpressionBinder implements Clause {
 
   operand(node: Node): Operand {
     try {
-      return this.grouping?.keyFor(node) ?? nested(this.context, () => this.dispatch(node));
+      const operand = this.grouping?.keyFor(node) ?? nested(this.context, () => this.dispatch(node));
+      if (isTyped(operand)) checkSize([operand]);
+      return operand;
     } catch (thrown) {
       throw this.context.source.locate(thrown, locationOf(node));
     }
@@ -172,14 +175,14 @@ function resolve(clause: Clause, reference: ColumnRef): Expr | undefined {
 }
 
 export function bindExpr(clause: Clause, node: Node): Expr {
-  return checkSize(typed(clause.operand(node)));
+  return typed(clause.operand(node));
 }
 
 /** The parts of a WHERE, HAVING or ON, all of which must hold. */
 export function bindConditions(clause: Clause, node: Node | undefined): Expr[] {
   if (!node) return [];
   try {
-    return conjunctsOf(checkSize(condition(clause.operand(node), clause.name)));
+    return conjunctsOf(condition(clause.operand(node), clause.name));
   } catch (thrown) {
     throw clause.context.source.locate(thrown, locationOf(node));
   }

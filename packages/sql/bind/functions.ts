@@ -64,7 +64,7 @@ function bindAggregate(rows: Clause, call: FuncCall): AggregateCall {
   const { source } = rows.context;
   const name = builtinName(call.funcname);
   const order: SortBy[] = all('SortBy', call.agg_order);
-  if (order.length > (call.agg_within_group ? 1 : 0)) throw source.unsupported(`this ORDER BY inside ${name}`);
+  if (order.length > (call.agg_within_group ? 1 : 0)) throw source.unsupported(`ORDER BY inside ${name}`);
   if (!call.args && !call.agg_star && !call.agg_within_group) {
     throw source.error(SqlState.wrongObjectType, `${name} needs an argument, or *`, call.location);
   }

@@ -2,7 +2,7 @@ import type { Node, SelectStmt } from 'libpg-query';
 import { columnRef, constant, type Expr, type SortKey, SqlState, TEXT } from '../../core/index.ts';
 import { type Operand, typed } from '../../scalar/index.ts';
 import { aggregate, expand, filter, project, type Relation, sort, window } from '../relation.ts';
-import { checkSize, mapColumns, mapOrder, sameExpr } from '../rewrite.ts';
+import { mapColumns, mapOrder, sameExpr, someExpr } from '../rewrite.ts';
 import { all, someNode } from '../syntax/nodes.ts';
 import {
   type Clause,
@@ -59,7 +59,7 @@ export function bindSelect(
 
 /** A bare literal is text for now, without telling a parameter so. */
 function asOutput(operand: Operand): Expr {
-  return operand.kind === 'untyped' ? constant(TEXT, operand.text) : checkSize(typed(operand));
+  return operand.kind === 'untyped' ? constant(TEXT, operand.text) : typed(operand);
 }
 
 function bindGrouping(clause: Clause, select: SelectStmt, items: readonly Item[]): Grouping | null {
@@ -84,10 +84,20 @@ function withExtras(input: Relation, { windows, expansion }: Extras): { relation
     if (index === EXPANSION_COLUMN) return windowed.types.length;
     return index >= WINDOW_COLUMNS && index < OUTER_COLUMNS ? index - WINDOW_COLUMNS + input.types.length : index;
   };
+  const isStandIn = (part: Expr): boolean => part.kind === 'column' && placeOf(part.index) !== part.index;
   return {
     relation: expansion ? expand(windowed, expansion) : windowed,
-    place: (expr) => mapColumns(expr, ({ type, index }) => columnRef(type, placeOf(index))),
+    place: (expr) =>
+      someExpr(expr, isStandIn) ? mapColumns(expr, ({ type, index }) => columnRef(type, placeOf(index))) : expr,
   };
+}
+
+/** A key that names an output is that output's column, so that `random()` is not drawn a second time. */
+function sorted(input: Relation, outputs: readonly Expr[], order: readonly SortKey[]): Relation {
+  if (order.length === 0) return project(input, outputs);
+  const columns = [...new Set([...outputs, ...order.map(({ expr }) => expr)])];
+  const place = (expr: Expr): Expr => columnRef(expr.type, columns.indexOf(expr));
+  return project(sort(project(input, columns), mapOrder(order, place)), outputs.map(place));
 }
 
 interface Shape {
@@ -98,7 +108,7 @@ interface Shape {
 }
 
 function finish({ source }: Context, input: Relation, { outputs, order, distinctKeys }: Shape): Relation {
-  if (!distinctKeys) return project(sort(input, order), outputs);
+  if (!distinctKeys) return sorted(input, outputs, order);
   const fail = (message: string): Error => source.error(SqlState.invalidColumnReference, message);
   if (distinctKeys.length > 0) {
     const leading = order.slice(0, distinctKeys.length);

@@ -14,7 +14,7 @@ import {
 } from '../../core/index.ts';
 import { type Operand, untyped } from '../../scalar/index.ts';
 import { batchRelation, type Relation } from '../relation.ts';
-import { exprsOf, inputsOf, someExpr } from '../rewrite.ts';
+import { checkSize, exprsOf, inputsOf, someExpr } from '../rewrite.ts';
 import type { Statement } from '../statement.ts';
 import { subqueryOf } from '../subquery.ts';
 import { tooDeep, tooLarge } from '../syntax/complexity.ts';
@@ -34,6 +34,9 @@ export interface Environment {
 
 /** The wire protocol counts parameters in 16 bits. */
 const MAX_PARAMETERS = 65_535;
+
+/** How deep the plan of one SELECT with every common clause is. */
+const OPERATORS_PER_SELECT = 8;
 
 export function bindStatement(parsed: ParsedStatement, environment: Environment): Statement {
   const { parameters = [] } = environment;
@@ -153,9 +156,11 @@ function bindTransaction({ source }: Context, node: TransactionStmt): Statement 
 /** A WITH query is planned anew wherever it is used, so a short statement can describe an enormous plan. */
 function checkOperators(relation: Relation, budget: { left: number }, depth: number): void {
   if (--budget.left < 0) throw tooLarge(`a query may have ${LIMITS.queryOperators} operators`);
-  if (depth > 4 * LIMITS.nestingDepth) throw tooDeep();
+  if (depth > OPERATORS_PER_SELECT * LIMITS.nestingDepth) throw tooDeep();
   for (const input of inputsOf(relation)) checkOperators(input, budget, depth + 1);
-  for (const expr of exprsOf(relation)) {
+  const exprs = exprsOf(relation);
+  checkSize(exprs);
+  for (const expr of exprs) {
     someExpr(expr, (part) => {
       const subquery = subqueryOf(part);
       if (subquery) checkOperators(subquery.relation, budget, depth + 1);

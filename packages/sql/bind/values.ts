@@ -1,7 +1,6 @@
 import type { Node } from 'libpg-query';
 import { batchOf, type Expr, type ExprOf, SqlState } from '../../core/index.ts';
 import { batchRelation, ONE_ROW, project, type Relation, union } from '../relation.ts';
-import { checkSize } from '../rewrite.ts';
 import { locationOf } from '../syntax/nodes.ts';
 import type { Source } from '../syntax/source.ts';
 
@@ -25,7 +24,7 @@ export function valuesRelation(rows: readonly (readonly Expr[])[]): Relation {
     if (row.every((cell) => cell.kind === 'constant')) run.push(row);
     else {
       endRun();
-      parts.push(project(ONE_ROW, row.map(checkSize)));
+      parts.push(project(ONE_ROW, row));
     }
   }
   endRun();

@@ -116,7 +116,7 @@ function bindFrame(clause: Clause, { frameOptions: bits = 0, startOffset, endOff
   if (bits & FRAME.exclusions) throw source.unsupported('EXCLUDE in a window frame', location);
   const offset = (node: Node | undefined, precedes: number): number => {
     if (!node) return 0;
-    if (bits & FRAME.range) throw source.unsupported('RANGE with an offset (use ROWS or GROUPS)', location);
+    if (bits & FRAME.range) throw source.unsupported('RANGE with an offset; use ROWS or GROUPS', location);
     const size = count(clause.operand(node));
     if (size.kind !== 'constant') throw source.unsupported('a frame offset that is not a constant', location);
     if (Number(size.value) < 0)

@@ -60,8 +60,9 @@ export class Source {
     return new SlicebaseError(code, message, { position: this.position(location) });
   }
 
+  /** `feature` may go on, after a semicolon, to say what to do instead. */
   unsupported(feature: string, location?: number): SlicebaseError {
-    return this.error(SqlState.featureNotSupported, `${feature} is not supported`, location);
+    return this.error(SqlState.featureNotSupported, feature.replace(/(?=; |$)/, ' is not supported'), location);
   }
 
   /** Gives a place to an error that has none. */
