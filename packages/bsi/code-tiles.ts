@@ -1,4 +1,4 @@
-import { type Address, heap, maskKernels, scratch, scratchWords, sliceKernels } from '../kernels/index.ts';
+import { type Address, encodingKernels, heap, maskKernels, scratch, scratchWords } from '../kernels/index.ts';
 import type { Mask } from './mask.ts';
 
 /** Decoded codes are u32s. */
@@ -18,8 +18,7 @@ export interface SliceList {
 
 /** In scratch. */
 export function sliceList(slices: readonly Address[]): SliceList {
-  const padded = Array.from({ length: Math.ceil(slices.length / 8) * 8 }, (_, index) => slices[index] ?? slices[0]);
-  return { address: scratchWords(padded), count: slices.length };
+  return { address: scratchWords(slices), count: slices.length };
 }
 
 /** Walks the tiles of a mask that have rows, and decodes those rows. It lives in scratch. */
@@ -67,15 +66,21 @@ export class CodeTiles {
   read(slices: SliceList, out: Address): void {
     if (slices.count === 0) heap.u8.fill(0, out, out + 4 * this.count);
     else if (this.count === this.sizeBytes * 8) this.readEveryRow(slices, out);
-    else if (this.isSparse) sliceKernels.gatherCodes(out, slices.address, slices.count, this.rows(), this.count);
+    else if (this.isSparse) encodingKernels.gatherWords(out, slices.address, slices.count, this.rows(), this.count);
     else {
       this.readEveryRow(slices, this.everyRow);
-      sliceKernels.translateCodes(out, this.rows(), this.count, this.everyRow, this.offsetBytes * 8);
+      encodingKernels.pickWords(out, this.everyRow, this.offsetBytes * 8, this.rows(), this.count);
     }
   }
 
   /** Writes the codes of all the tile's rows, in the mask or not. */
   readEveryRow(slices: SliceList, out: Address): void {
-    sliceKernels.decodeCodes(out, slices.address, slices.count, this.offsetBytes, this.sizeBytes);
+    encodingKernels.slicesToWords(
+      out,
+      slices.address,
+      slices.count,
+      this.offsetBytes,
+      this.offsetBytes + this.sizeBytes,
+    );
   }
 }

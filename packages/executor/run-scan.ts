@@ -4,7 +4,15 @@ import { evaluate } from '../scalar/index.ts';
 import { openSegment } from '../storage/index.ts';
 import { NearestRankings, Ranking, rankPath } from './rank/index.ts';
 import type { ScanResources } from './scan-resources.ts';
-import { aggregatesOnSlices, filterPath, type Mask, type Path, ScanAggregator, SegmentScan } from './slices/index.ts';
+import {
+  aggregatesOnSlices,
+  FilterPlans,
+  filterPath,
+  type Mask,
+  type Path,
+  ScanAggregator,
+  SegmentScan,
+} from './slices/index.ts';
 
 /** Takes each segment's passing rows, in storage order. It keeps nothing of a segment once `add` returns. */
 interface Collector {
@@ -16,6 +24,7 @@ interface Collector {
 /** Answers a scan with partials, which the head merges. One segment is open at a time. */
 export function runScan(scan: Scan, resources: ScanResources, context: TaskContext): Batch[] {
   const collector = collectorFor(scan.operation, context);
+  const filters = new FilterPlans(scan.conditions);
   for (const read of scan.segments) {
     if (collector.isFull) break;
     context.checkpoint();
@@ -23,7 +32,7 @@ export function runScan(scan: Scan, resources: ScanResources, context: TaskConte
     const reader = openSegment(read, resources, context.counters);
     try {
       scratch.scope(() => {
-        const segment = new SegmentScan(scan, read, reader, resources.ranges, context);
+        const segment = new SegmentScan(filters, scan.defaults, read, reader, resources.ranges, context);
         collector.add(segment, segment.select());
       });
     } finally {

@@ -7,9 +7,6 @@ interface SliceKernels {
   narrowToRange(mask: Address, sizeBytes: number, steps: Address, stepCount: number, outside: boolean): void;
   findExtreme(best: Address, mask: Address, sizeBytes: number, slices: Address, count: number, least: boolean): void;
   runGates(gates: Address, gateCount: number, mask: Address, start: number, end: number, tileBytes: number): void;
-  decodeCodes(out: Address, slices: Address, sliceCount: number, offset: number, sizeBytes: number): void;
-  gatherCodes(out: Address, slices: Address, sliceCount: number, rows: Address, count: number): void;
-  translateCodes(out: Address, indexes: Address, count: number, table: Address, firstIndex: number): void;
   scaleAndAddCodes(codes: Address, factor: number, addends: Address, count: number): void;
   multiplyCodes(codes: Address, factors: Address, count: number): void;
   flipCodes(codes: Address, sliceCount: number, count: number): void;

@@ -1,4 +1,4 @@
-import { type Address, heap, scratch, sliceKernels } from '../../kernels/index.ts';
+import { type Address, encodingKernels, heap, scratch, sliceKernels } from '../../kernels/index.ts';
 import { CodeTiles, type SliceList, sliceList } from '../code-tiles.ts';
 import type { Mask } from '../mask.ts';
 import {
@@ -81,7 +81,7 @@ function groupReader(
         tiles.read(present, spare);
         sliceKernels.scaleAndAddCodes(out, 1, spare, count);
       }
-      if (table !== null) sliceKernels.translateCodes(out, out, count, table, 0);
+      if (table !== null) encodingKernels.pickWords(out, table, 0, out, count);
       if (index > 0) sliceKernels.scaleAndAddCodes(groups, size, digits, count);
     }
   };

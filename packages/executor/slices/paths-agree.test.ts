@@ -36,7 +36,7 @@ function agree(seed: number, conditions: Expr[], operation: Operation): boolean 
   return expected !== '';
 }
 
-const ROUNDS = Number(process.env.ROUNDS ?? 400);
+const ROUNDS = 400;
 
 test('slices and rows select the same rows', () => {
   let compared = 0;

@@ -15,7 +15,7 @@ import { maskKernels, rowsOfMask } from '../../kernels/index.ts';
 import type { Input } from '../../scalar/index.ts';
 import type { RowSelection, SegmentReader, StoredColumn } from '../../storage/index.ts';
 import { COST } from './costs.ts';
-import { planConditions, planFilter } from './filters/plan-filter.ts';
+import type { FilterPlans } from './filters/plan-filter.ts';
 import type { RangeCache } from './range-cache.ts';
 
 /** Some of a segment's rows, for the row path. Each column is decoded when first asked for. */
@@ -26,7 +26,8 @@ export interface SegmentInput extends Input {
 /** One open segment of a scan. Its masks are in scratch, and last no longer than it does. */
 export class SegmentScan {
   constructor(
-    private readonly scan: Pick<Scan, 'conditions' | 'defaults'>,
+    private readonly filters: FilterPlans,
+    private readonly defaults: Scan['defaults'],
     readonly read: SegmentRead,
     readonly reader: SegmentReader,
     readonly ranges: RangeCache,
@@ -40,7 +41,7 @@ export class SegmentScan {
 
   /** What every row has in such a column. */
   defaultOf(position: number): Value {
-    const expr = this.scan.defaults[position];
+    const expr = this.defaults[position];
     return expr.kind === 'constant' ? expr.value : null;
   }
 
@@ -57,14 +58,14 @@ export class SegmentScan {
     const live = this.reader.live();
     if (live !== null) keepRows(mask, live);
     if (this.read.conditions.length === 0) return mask;
-    const filter = planConditions(this.scan.conditions, this.read.conditions, this.context.settings);
+    const filter = this.filters.ofConditions(this.read.conditions, this.context.settings);
     filter.bind(this).narrow(mask, countRows(mask));
     return mask;
   }
 
   /** Keeps the rows where a predicate is `wanted`. Where it is NULL, it is neither true nor false. */
   narrow(mask: Mask, predicate: Expr, wanted: boolean): void {
-    planFilter(predicate, wanted).bind(this).narrow(mask, countRows(mask));
+    this.filters.of(predicate, wanted).bind(this).narrow(mask, countRows(mask));
   }
 
   /** Whether to spend `cost` on slices rather than take `rowCount` rows through the row path. */
@@ -112,7 +113,7 @@ export class SegmentScan {
 
   private decode(position: number, rows: RowSelection, rowCount: number): Column {
     if (position < this.read.columnCount) return this.reader.decode(position, rows);
-    return repeatColumn(this.scan.defaults[position].type, this.defaultOf(position), rowCount);
+    return repeatColumn(this.defaults[position].type, this.defaultOf(position), rowCount);
   }
 
   private positions(rows: RowSelection, length: number): Column {

@@ -31,86 +31,129 @@ export function wordsToSlices(slices: usize, strideBytes: usize, sliceCount: i32
   }
 }
 
-@inline function low8(a: v128, b: v128): v128 {
+const BLOCK_BYTES = 256;
+const PLANE_BYTES = BLOCK_BYTES * 8;
+/** Four planes, each one byte of every code in a block. */
+const PLANES = memory.data(4 * PLANE_BYTES, 64);
+const PADDED_TABLE = memory.data(32 * 4, 16);
+const SWAP_MASKS = memory.data<u8>([0x55, 0x33, 0x0f]);
+
+@inline function swapped(a: v128, b: v128, shift: i32, mask: v128): v128 {
+  return v128.and(v128.xor(i16x8.shr_u(a, shift), b), mask);
+}
+
+@inline function lowBytes(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
 }
-@inline function high8(a: v128, b: v128): v128 {
+
+@inline function highBytes(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
 }
-@inline function low16(a: v128, b: v128): v128 {
-  return v128.shuffle<u16>(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
-}
-@inline function high16(a: v128, b: v128): v128 {
-  return v128.shuffle<u16>(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+
+@inline function lowPairs(a: v128, b: v128): v128 {
+  return i16x8.shuffle(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
 }
 
-/** Transposes the 8 by 8 bits in each 64-bit lane, by three exchanges across the diagonal. */
-@inline function flipBits(x: v128): v128 {
-  let t = v128.and(v128.xor(x, i64x2.shr_u(x, 7)), i64x2.splat(0x00aa00aa00aa00aa));
-  x = v128.xor(x, v128.xor(t, i64x2.shl(t, 7)));
-  t = v128.and(v128.xor(x, i64x2.shr_u(x, 14)), i64x2.splat(0x0000cccc0000cccc));
-  x = v128.xor(x, v128.xor(t, i64x2.shl(t, 14)));
-  t = v128.and(v128.xor(x, i64x2.shr_u(x, 28)), i64x2.splat(0x00000000f0f0f0f0));
-  return v128.xor(x, v128.xor(t, i64x2.shl(t, 28)));
+@inline function highPairs(a: v128, b: v128): v128 {
+  return i16x8.shuffle(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
 }
 
-/** 32 rows of a plane, from four bytes of slices 0 to 3 and of slices 4 to 7. */
-@inline function storeRows(plane: usize, lowSlices: v128, highSlices: v128): void {
-  v128.store(plane, flipBits(v128.shuffle<u32>(lowSlices, highSlices, 0, 4, 1, 5)));
-  v128.store(plane, flipBits(v128.shuffle<u32>(lowSlices, highSlices, 2, 6, 3, 7)), 16);
+@inline function storeInterleaved(out: usize, ab: v128, cd: v128, ef: v128, gh: v128): void {
+  let p = lowPairs(ab, cd), q = lowPairs(ef, gh);
+  v128.store(out, i32x4.shuffle(p, q, 0, 4, 1, 5));
+  v128.store(out, i32x4.shuffle(p, q, 2, 6, 3, 7), 16);
+  p = highPairs(ab, cd); q = highPairs(ef, gh);
+  v128.store(out, i32x4.shuffle(p, q, 0, 4, 1, 5), 32);
+  v128.store(out, i32x4.shuffle(p, q, 2, 6, 3, 7), 48);
 }
 
-@inline function sliceAt(table: usize, index: i32, count: i32, offset: usize): v128 {
-  return index < count ? v128.load(<usize>load<u32>(table + 4 * index) + offset) : i32x4.splat(0);
+@inline function sliceAt(slices: usize, field: usize, offset: usize): v128 {
+  return v128.load(load<usize>(slices + field) + offset);
 }
 
-/** 128 rows of a plane. */
-@inline function fillPlane(plane: usize, table: usize, count: i32, offset: usize): void {
-  const s0 = sliceAt(table, 0, count, offset), s1 = sliceAt(table, 1, count, offset);
-  const s2 = sliceAt(table, 2, count, offset), s3 = sliceAt(table, 3, count, offset);
-  const s4 = sliceAt(table, 4, count, offset), s5 = sliceAt(table, 5, count, offset);
-  const s6 = sliceAt(table, 6, count, offset), s7 = sliceAt(table, 7, count, offset);
-  let a = low8(s0, s1), b = low8(s2, s3), c = low8(s4, s5), d = low8(s6, s7);
-  storeRows(plane, low16(a, b), low16(c, d));
-  storeRows(plane + 32, high16(a, b), high16(c, d));
-  a = high8(s0, s1), b = high8(s2, s3), c = high8(s4, s5), d = high8(s6, s7);
-  storeRows(plane + 64, low16(a, b), low16(c, d));
-  storeRows(plane + 96, high16(a, b), high16(c, d));
+/** Transposes eight slices into a byte for each row, by three rounds of exchanges across the diagonal. */
+function fillPlane(out: usize, slices: usize, offset: usize, end: usize): void {
+  const m1 = v128.load8_splat(SWAP_MASKS), m2 = v128.load8_splat(SWAP_MASKS, 1), m4 = v128.load8_splat(SWAP_MASKS, 2);
+  for (; offset < end; offset += 16, out += 128) {
+    let a = sliceAt(slices, 0, offset), b = sliceAt(slices, 4, offset);
+    let c = sliceAt(slices, 8, offset), d = sliceAt(slices, 12, offset);
+    let t = swapped(a, b, 1, m1); b = v128.xor(b, t); a = v128.xor(a, i16x8.shl(t, 1));
+    t = swapped(c, d, 1, m1); d = v128.xor(d, t); c = v128.xor(c, i16x8.shl(t, 1));
+    t = swapped(a, c, 2, m2); c = v128.xor(c, t); a = v128.xor(a, i16x8.shl(t, 2));
+    t = swapped(b, d, 2, m2); d = v128.xor(d, t); b = v128.xor(b, i16x8.shl(t, 2));
+    let e = sliceAt(slices, 16, offset), f = sliceAt(slices, 20, offset);
+    let g = sliceAt(slices, 24, offset), h = sliceAt(slices, 28, offset);
+    t = swapped(e, f, 1, m1); f = v128.xor(f, t); e = v128.xor(e, i16x8.shl(t, 1));
+    t = swapped(g, h, 1, m1); h = v128.xor(h, t); g = v128.xor(g, i16x8.shl(t, 1));
+    t = swapped(e, g, 2, m2); g = v128.xor(g, t); e = v128.xor(e, i16x8.shl(t, 2));
+    t = swapped(f, h, 2, m2); h = v128.xor(h, t); f = v128.xor(f, i16x8.shl(t, 2));
+    t = swapped(a, e, 4, m4); e = v128.xor(e, t); a = v128.xor(a, i16x8.shl(t, 4));
+    t = swapped(b, f, 4, m4); f = v128.xor(f, t); b = v128.xor(b, i16x8.shl(t, 4));
+    t = swapped(c, g, 4, m4); g = v128.xor(g, t); c = v128.xor(c, i16x8.shl(t, 4));
+    t = swapped(d, h, 4, m4); h = v128.xor(h, t); d = v128.xor(d, i16x8.shl(t, 4));
+    storeInterleaved(out, lowBytes(a, b), lowBytes(c, d), lowBytes(e, f), lowBytes(g, h));
+    storeInterleaved(out + 64, highBytes(a, b), highBytes(c, d), highBytes(e, f), highBytes(g, h));
+  }
 }
 
-const PLANES = memory.data(4 * 128, 16);
+/** Fills out the last plane with the first slice again. The words' bits from there up must then be cleared. */
+function padTable(table: usize, sliceCount: i32): void {
+  for (let index = 0; index < ((sliceCount + 7) & ~7); index++) {
+    store<u32>(PADDED_TABLE + 4 * index, load<u32>(table + (index < sliceCount ? 4 * index : 0)));
+  }
+}
+
+@inline function widthMask(sliceCount: i32): v128 {
+  return i32x4.splat(<i32>((<u64>1 << sliceCount) - 1));
+}
 
 export function slicesToWords(words: usize, table: usize, sliceCount: i32, startByte: usize, endByte: usize): void {
-  memory.fill(PLANES, 0, 4 * 128);
-  for (let offset = startByte; offset < endByte; offset += 16) {
-    for (let first = 0; first < sliceCount; first += 8) {
-      fillPlane(PLANES + 16 * first, table + 4 * first, sliceCount - first, offset);
+  padTable(table, sliceCount);
+  const keep = widthMask(sliceCount);
+  for (let offset = startByte; offset < endByte; offset += BLOCK_BYTES) {
+    const sizeBytes = min<usize>(BLOCK_BYTES, endByte - offset);
+    for (let plane = 0; plane * 8 < sliceCount; plane++) {
+      fillPlane(PLANES + plane * PLANE_BYTES, PADDED_TABLE + plane * 32, offset, offset + sizeBytes);
     }
-    for (let at = PLANES; at < PLANES + 128; at += 16, words += 64) {
-      const p0 = v128.load(at), p1 = v128.load(at, 128), p2 = v128.load(at, 256), p3 = v128.load(at, 384);
-      v128.store(words, low16(low8(p0, p1), low8(p2, p3)));
-      v128.store(words, high16(low8(p0, p1), low8(p2, p3)), 16);
-      v128.store(words, low16(high8(p0, p1), high8(p2, p3)), 32);
-      v128.store(words, high16(high8(p0, p1), high8(p2, p3)), 48);
+    for (let at = PLANES, end = PLANES + 8 * sizeBytes; at < end; at += 16, words += 64) {
+      const a = v128.load(at), b = v128.load(at, PLANE_BYTES);
+      const c = v128.load(at, 2 * PLANE_BYTES), d = v128.load(at, 3 * PLANE_BYTES);
+      let ab = lowBytes(a, b), cd = lowBytes(c, d);
+      v128.store(words, v128.and(lowPairs(ab, cd), keep));
+      v128.store(words, v128.and(highPairs(ab, cd), keep), 16);
+      ab = highBytes(a, b); cd = highBytes(c, d);
+      v128.store(words, v128.and(lowPairs(ab, cd), keep), 32);
+      v128.store(words, v128.and(highPairs(ab, cd), keep), 48);
     }
   }
 }
 
+/** A row's byte from each of eight slices goes in a lane, and one bitmask then reads its eight bits. */
 export function gatherWords(words: usize, table: usize, sliceCount: i32, rows: usize, count: usize): void {
-  for (let i: usize = 0; i < count; i++) {
-    const row = load<u32>(rows + 4 * i);
-    let word: u32 = 0;
-    for (let index = sliceCount - 1; index >= 0; index--) {
-      word = (word << 1) | ((<u32>load<u8>(load<u32>(table + 4 * index) + (row >> 3)) >> (row & 7)) & 1);
+  padTable(table, sliceCount);
+  memory.fill(words, 0, 4 * count);
+  const zero = i32x4.splat(0);
+  for (let plane = 0; plane * 8 < sliceCount; plane++) {
+    const list = PADDED_TABLE + plane * 32;
+    const keep = (1 << min(8, sliceCount - plane * 8)) - 1;
+    for (let i: usize = 0; i < count * 4; i += 4) {
+      const row = load<u32>(rows + i), at = row >> 3;
+      let bytes = v128.load8_lane(load<usize>(list) + at, zero, 0);
+      bytes = v128.load8_lane(load<usize>(list, 4) + at, bytes, 1);
+      bytes = v128.load8_lane(load<usize>(list, 8) + at, bytes, 2);
+      bytes = v128.load8_lane(load<usize>(list, 12) + at, bytes, 3);
+      bytes = v128.load8_lane(load<usize>(list, 16) + at, bytes, 4);
+      bytes = v128.load8_lane(load<usize>(list, 20) + at, bytes, 5);
+      bytes = v128.load8_lane(load<usize>(list, 24) + at, bytes, 6);
+      bytes = v128.load8_lane(load<usize>(list, 28) + at, bytes, 7);
+      store<u8>(words + i + plane, i8x16.bitmask(i16x8.shl(bytes, ~row & 7)) & keep);
     }
-    store<u32>(words + 4 * i, word);
   }
 }
 
 export function pickWords(out: usize, words: usize, firstRow: u32, rows: usize, count: usize): void {
-  for (let i: usize = 0; i < count; i++) {
-    store<u32>(out + 4 * i, load<u32>(words + 4 * (load<u32>(rows + 4 * i) - firstRow)));
-  }
+  const origin = words - 4 * firstRow;
+  for (let i: usize = 0; i < 4 * count; i += 4) store<u32>(out + i, load<u32>(origin + 4 * load<u32>(rows + i)));
 }
 
 export function zeroBytesToMask(mask: usize, bytes: usize, sizeBytes: usize): void {

@@ -39,19 +39,46 @@ export function isCodable(key: Expr): boolean {
   return (type !== undefined && type.kind !== 'text[]' && type.kind !== 'vector') || isSliceable(key);
 }
 
-/** Null when the row path must, or had better, group the mask's `rowCount` rows. */
-export function codedKey(segment: SegmentScan, key: Expr, mask: Mask, rowCount: number): CodedKey | null {
-  const column = onlyColumn(key);
-  const domain = column && columnDomain(segment, column.index, column.type);
-  if (domain && key.kind === 'column') return plainKey(domain);
-  if (domain && domain.size <= MAX_TABLE_CODES) {
-    const coded =
-      (key.kind === 'lookup' ? lookupKey(segment, key, domain, rowCount) : null) ??
-      (segment.prefersSlices(domain.size * COST.row, rowCount) ? evaluatedKey(key, domain) : null);
-    if (coded) return coded;
+/** Codes one key in each of a scan's segments. */
+export class KeyCoder {
+  private attribute: Numbered | undefined;
+
+  constructor(private readonly key: Expr) {}
+
+  /** Null when the row path must, or had better, group the mask's `rowCount` rows. */
+  code(segment: SegmentScan, mask: Mask, rowCount: number): CodedKey | null {
+    const { key } = this;
+    const column = onlyColumn(key);
+    const domain = column && columnDomain(segment, column.index, column.type);
+    if (domain && key.kind === 'column') return plainKey(domain);
+    if (domain && domain.size <= MAX_TABLE_CODES) {
+      const coded =
+        (key.kind === 'lookup' ? this.lookupKey(segment, key, domain, rowCount) : null) ??
+        (segment.prefersSlices(domain.size * COST.row, rowCount) ? evaluatedKey(key, domain) : null);
+      if (coded) return coded;
+    }
+    const slices = slicesOf(segment, key, mask);
+    return slices && plainKey(computedDomain(slices, key.type));
   }
-  const slices = slicesOf(segment, key, mask);
-  return slices && plainKey(computedDomain(slices, key.type));
+
+  /** A star join's attribute: a table from the foreign key's code straight to the attribute's number. */
+  private lookupKey(segment: SegmentScan, lookup: ExprOf<'lookup'>, domain: Domain, rowCount: number): CodedKey | null {
+    const { operand, keys, values } = lookup;
+    if (!isExact(operand.type) || keys.form !== 'numbers' || keys.length === 0) return null;
+    const { constant, terms } = linearForm(operand);
+    const column = terms.length === 1 && terms[0].atom.kind === 'column' ? segment.stored(terms[0].atom.index) : null;
+    if (column?.encoding !== 'exact' || terms[0].weight <= 0n) return null;
+    const [base, step] = [constant + terms[0].weight * column.base, terms[0].weight * column.step];
+    const cost = domain.size * COST.tableEntry + keys.length * COST.tableKey;
+    if (!fitsDoubles(base, step, column.codes.maxCode) || !segment.prefersSlices(cost, rowCount)) return null;
+
+    this.attribute ??= numberedAttribute(values);
+    const { digits, labels } = this.attribute;
+    const table = scratch.zeroed(4 * domain.size);
+    const byCode = u32At(table, domain.size).subarray(Number(domain.present !== null));
+    fillTable(byCode, keys.values, digits, Number(base), Number(step));
+    return translatedKey(domain, table, labels);
+  }
 }
 
 function plainKey(domain: Domain): CodedKey {
@@ -88,35 +115,10 @@ function evaluatedKey(key: Expr, domain: Domain): CodedKey | null {
   return found && translatedKey(domain, scratch.copyOf(found.digits), found.labels);
 }
 
-/** A dimension's attribute, numbered once for all of a scan's segments. Its labels start with NULL. */
-const attributes = new WeakMap<Column, Numbered>();
-
-function attributeOf(values: Column): Numbered {
-  let found = attributes.get(values);
-  if (found === undefined) {
-    const { digits, labels } = numbered(values);
-    found = { digits, labels: concatColumns([repeatColumn(values.type, null, 1), labels]) };
-    attributes.set(values, found);
-  }
-  return found;
-}
-
-/** A star join's attribute: a table from the foreign key's code straight to the attribute's number. */
-function lookupKey(segment: SegmentScan, lookup: ExprOf<'lookup'>, domain: Domain, rowCount: number): CodedKey | null {
-  const { operand, keys, values } = lookup;
-  if (!isExact(operand.type) || keys.form !== 'numbers' || keys.length === 0) return null;
-  const { constant, terms } = linearForm(operand);
-  const column = terms.length === 1 && terms[0].atom.kind === 'column' ? segment.stored(terms[0].atom.index) : null;
-  if (column?.encoding !== 'exact' || terms[0].weight <= 0n) return null;
-  const [base, step] = [constant + terms[0].weight * column.base, terms[0].weight * column.step];
-  const cost = domain.size * COST.tableEntry + keys.length * COST.tableKey;
-  if (!fitsDoubles(base, step, column.codes.maxCode) || !segment.prefersSlices(cost, rowCount)) return null;
-
-  const { digits, labels } = attributeOf(values);
-  const table = scratch.zeroed(4 * domain.size);
-  const byCode = u32At(table, domain.size).subarray(Number(domain.present !== null));
-  fillTable(byCode, keys.values, digits, Number(base), Number(step));
-  return translatedKey(domain, table, labels);
+/** The labels start with NULL, for a key that the dimension lacks. */
+function numberedAttribute(values: Column): Numbered {
+  const { digits, labels } = numbered(values);
+  return { digits, labels: concatColumns([repeatColumn(values.type, null, 1), labels]) };
 }
 
 function fillTable(table: Uint32Array, keys: Float64Array, digits: Uint32Array, base: number, step: number): void {

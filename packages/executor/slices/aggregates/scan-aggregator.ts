@@ -4,7 +4,7 @@ import { scratch } from '../../../kernels/index.ts';
 import { Aggregator } from '../../rows/index.ts';
 import { COST } from '../costs.ts';
 import type { SegmentScan } from '../segment-scan.ts';
-import { type CodedKey, codedKey, isCodable } from './group-keys.ts';
+import { type CodedKey, isCodable, KeyCoder } from './group-keys.ts';
 import { hasSlicedStates, planStates, type State } from './states.ts';
 import { TotalsPlan } from './totals-plan.ts';
 
@@ -20,6 +20,7 @@ export function aggregatesOnSlices({ keys, aggregates }: Aggregation, settings: 
 /** Aggregates each segment on its slices if it can, or else on its rows, and merges the groups as it goes. */
 export class ScanAggregator {
   private readonly groups: Aggregator;
+  private readonly coders: readonly KeyCoder[];
   private readonly triesSlices: boolean;
 
   constructor(
@@ -27,6 +28,7 @@ export class ScanAggregator {
     context: TaskContext,
   ) {
     this.groups = new Aggregator(operation.keys, operation.aggregates, context);
+    this.coders = operation.keys.map((key) => new KeyCoder(key));
     this.triesSlices = aggregatesOnSlices(operation, context.settings);
   }
 
@@ -49,8 +51,8 @@ export class ScanAggregator {
       const entryCount = groupCount(keys) * (1 + plan.sums.length + plan.maxima.length);
       return 8 * entryCount <= MAX_TABLE_BYTES && segment.prefersSlices(4 * entryCount * COST.tableEntry, rowCount);
     };
-    for (const expr of this.operation.keys) {
-      const key = codedKey(segment, expr, mask, rowCount);
+    for (const coder of this.coders) {
+      const key = coder.code(segment, mask, rowCount);
       if (key === null) return null;
       keys.push(key);
       if (!isAffordable()) return null;

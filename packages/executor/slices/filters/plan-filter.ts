@@ -21,29 +21,33 @@ export interface Test {
 /** From this many tests of one column, it is cheaper to evaluate them together on its values. */
 const MANY_TESTS = 5;
 
-// Plans are kept for as long as their expressions are, so that a scan prepares each set of keys once.
-const conditionPlans = new WeakMap<readonly Expr[], Map<string, Filter>>();
-const plans = [new WeakMap<Expr, Filter>(), new WeakMap<Expr, Filter>()];
-
 export function filterPath(condition: Expr, settings: Settings): Path {
-  return settings.path === 'rows' ? 'rows' : planFilter(condition, true).path;
+  return settings.path === 'rows' ? 'rows' : new FilterPlans([]).of(condition, true).path;
 }
 
-/** All of the conditions that pruning left open in a segment. */
-export function planConditions(conditions: readonly Expr[], open: readonly number[], settings: Settings): Filter {
-  const operands = open.map((index) => conditions[index]);
-  if (settings.path === 'rows') return allOf(operands.map(rowFilter));
-  const known = conditionPlans.get(conditions) ?? new Map<string, Filter>();
-  const filter = known.get(open.join()) ?? planJunction(operands, true, true);
-  conditionPlans.set(conditions, known.set(open.join(), filter));
-  return filter;
-}
+/** One scan's filters, each planned once, so that its segments share the work of preparing sets of keys. */
+export class FilterPlans {
+  private readonly tests = [new Map<Expr, Filter>(), new Map<Expr, Filter>()];
+  private readonly conjunctions = new Map<string, Filter>();
 
-export function planFilter(expr: Expr, wanted: boolean): Filter {
-  const known = plans[Number(wanted)];
-  const filter = known.get(expr) ?? planTest(testOf(expr, wanted));
-  known.set(expr, filter);
-  return filter;
+  constructor(private readonly conditions: readonly Expr[]) {}
+
+  /** All of the conditions that pruning left open in a segment. */
+  ofConditions(open: readonly number[], settings: Settings): Filter {
+    const operands = open.map((index) => this.conditions[index]);
+    const filter =
+      this.conjunctions.get(open.join()) ??
+      (settings.path === 'rows' ? allOf(operands.map(rowFilter)) : planJunction(this, operands, true, true));
+    this.conjunctions.set(open.join(), filter);
+    return filter;
+  }
+
+  of(expr: Expr, wanted: boolean): Filter {
+    const known = this.tests[Number(wanted)];
+    const filter = known.get(expr) ?? planTest(this, testOf(expr, wanted));
+    known.set(expr, filter);
+    return filter;
+  }
 }
 
 function testOf(expr: Expr, wanted: boolean): Test {
@@ -51,13 +55,13 @@ function testOf(expr: Expr, wanted: boolean): Test {
   return { expr, wanted, predicate: wanted ? expr : { kind: 'not', type: BOOLEAN, operand: expr } };
 }
 
-function planTest(test: Test): Filter {
+function planTest(plans: FilterPlans, test: Test): Filter {
   const { expr, wanted, predicate } = test;
   if (expr.kind === 'constant') {
     return { predicate, path: 'slices', bind: () => (expr.value === wanted ? KEEP_ALL : KEEP_NONE) };
   }
   if (expr.kind === 'and' || expr.kind === 'or') {
-    const filter = planJunction(expr.operands, wanted, (expr.kind === 'and') === wanted);
+    const filter = planJunction(plans, expr.operands, wanted, (expr.kind === 'and') === wanted);
     return (expr.operands.length >= MANY_TESTS && domainFilter(filter)) || filter;
   }
   const byRows = rowFilter(predicate);
@@ -82,12 +86,12 @@ function rangeOf({ expr, wanted }: Test): ColumnRange | null {
  * Bounds on one column become one range, and so one pass: `x >= 1 AND x <= 5` lies inside it, and by De Morgan
  * `x < 1 OR x > 5` outside.
  */
-function planJunction(operands: readonly Expr[], wanted: boolean, needsAll: boolean): Filter {
+function planJunction(plans: FilterPlans, operands: readonly Expr[], wanted: boolean, needsAll: boolean): Filter {
   const combine = needsAll ? allOf : anyOf;
   const filters: Filter[] = [];
   const merged = new Map<number, { range: ColumnRange; parts: Filter[]; place: number }>();
   for (const operand of operands) {
-    const filter = planFilter(operand, wanted);
+    const filter = plans.of(operand, wanted);
     const range = rangeOf(testOf(operand, wanted));
     const inside = range && asInside(needsAll ? range : { ...range, negated: !range.negated });
     const earlier = inside && merged.get(inside.column);
