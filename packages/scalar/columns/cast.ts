@@ -9,7 +9,6 @@ import {
   isFloat,
   isInteger,
   joinTimestamp,
-  MICROS_PER_DAY,
   type NumberColumn,
   parseNumeric,
   parseValue,
@@ -23,7 +22,16 @@ import {
   vectorOf,
 } from '../../core/index.ts';
 import { mapRows } from './map-rows.ts';
-import { allWithin, floatOverflow, MAX_SAFE, numberColumn, roundHalfEven } from './numbers.ts';
+import {
+  allWithin,
+  DAY,
+  divideHalfAway,
+  floatOverflow,
+  floorAll,
+  MAX_SAFE,
+  numberColumn,
+  roundHalfEven,
+} from './numbers.ts';
 
 /** Converts as an explicit cast does, or throws for a value that does not fit. */
 export function castColumn(column: Column, type: SqlType): Column {
@@ -90,13 +98,13 @@ function castNumbers({ type: from, values, nulls }: NumberColumn, to: SqlType): 
 
 function wholeNumbers(values: Float64Array, from: SqlType, to: SqlType): Float64Array | null {
   if (isFloat(from)) return isInteger(to) ? values.map((value) => roundHalfEven(value) + 0) : null;
-  if (to.kind === 'timestamp') return multiplied(values, Number(MICROS_PER_DAY));
-  if (to.kind === 'date') return divided(values, Number(MICROS_PER_DAY)).map(Math.floor);
+  if (to.kind === 'timestamp') return multiplied(values, DAY);
+  if (to.kind === 'date') return floorAll(divided(values, DAY));
   const places = scaleOf(to) - scaleOf(from);
   const factor = Number(`1e${Math.abs(places)}`);
   if (places >= 0) return places === 0 ? values : multiplied(values, factor);
   if (to.kind === 'numeric' && to.unconstrained) return null;
-  return values.map((value) => Math.trunc(value / factor) + Math.trunc(((value % factor) * 2) / factor) + 0);
+  return values.map((value) => divideHalfAway(value, factor));
 }
 
 function multiplied(values: Float64Array, factor: number): Float64Array {

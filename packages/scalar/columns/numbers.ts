@@ -6,6 +6,7 @@ import {
   type Column,
   checkRange,
   columnOf,
+  MICROS_PER_DAY,
   type NumberColumn,
   SlicebaseError,
   SqlState,
@@ -13,6 +14,8 @@ import {
 } from '../../core/index.ts';
 
 export const MAX_SAFE = Number.MAX_SAFE_INTEGER;
+/** In microseconds. */
+export const DAY = Number(MICROS_PER_DAY);
 
 export function rowMask(column: Column): number {
   return column.length === 1 ? 0 : -1;
@@ -81,6 +84,18 @@ export function extent({ values, nulls }: NumberColumn): [number, number] {
 export function risesStrictly(values: Float64Array): boolean {
   for (let row = 1; row < values.length; row++) if (!(values[row] > values[row - 1])) return false;
   return true;
+}
+
+/** Divides a safe integer by a power of ten, halves away from zero. */
+export function divideHalfAway(value: number, divisor: number): number {
+  const quotient = Math.trunc(value / divisor);
+  return quotient + Math.trunc(((value - quotient * divisor) * 2) / divisor) + 0;
+}
+
+export function floorAll(values: Float64Array): Float64Array {
+  const floors = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) floors[row] = Math.floor(values[row]);
+  return floors;
 }
 
 export function roundHalfEven(value: number): number {

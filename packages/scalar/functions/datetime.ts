@@ -26,9 +26,9 @@ import {
   valueAt,
 } from '../../core/index.ts';
 import { arithmetic } from '../columns/arithmetic.ts';
-import { allWithin, bigintReader, exactColumn, roundHalfEven, rowMask } from '../columns/numbers.ts';
+import { allWithin, bigintReader, DAY, exactColumn, roundHalfEven, rowMask } from '../columns/numbers.ts';
 import { negateInterval } from './intervals.ts';
-import { DAY, HOUR, MINUTE, mapDays, momentsOf, SECOND, timestampColumn, unitName, weekday } from './moments.ts';
+import { HOUR, MINUTE, mapDays, momentsOf, SECOND, timestampColumn, unitName, weekday } from './moments.ts';
 import { define, invalidArgument, type Kernel, type Overload, perRow } from './overload.ts';
 
 /** Runs a kernel that wants its first operand constant, a row at a time if it is not. */

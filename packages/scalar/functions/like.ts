@@ -1,5 +1,5 @@
 import { BOOLEAN, SqlState, TEXT } from '../../core/index.ts';
-import { define, invalidArgument, type Kernel, type Overload, perRow } from './overload.ts';
+import { define, invalidArgument, type Overload, perRow, withPattern } from './overload.ts';
 import { codePoints, lower } from './text.ts';
 
 /** What lies between two `%`: code points, with null for `_`. */
@@ -61,15 +61,9 @@ function compile(pattern: string): (text: string) => boolean {
   return (text) => matches(text, literals);
 }
 
-function like(foldCase: (text: string) => string): Kernel {
-  return (operands, type, length) => {
-    let last: { pattern: string; test: (text: string) => boolean } | undefined;
-    const test = (text: string, pattern: string): boolean => {
-      if (last?.pattern !== pattern) last = { pattern, test: compile(foldCase(pattern)) };
-      return last.test(foldCase(text));
-    };
-    return perRow(test)(operands, type, length);
-  };
+function compileIgnoringCase(pattern: string): (text: string) => boolean {
+  const test = compile(lower(pattern));
+  return (text) => test(lower(text));
 }
 
 /** Rewrites `pattern ESCAPE character` to use the backslash. */
@@ -87,7 +81,7 @@ function likeEscape(pattern: string, character: string): string {
 }
 
 export const LIKE_FUNCTIONS: readonly Overload[] = [
-  define('like or ~~(text, text)', BOOLEAN, like(String)),
-  define('ilike or ~~*(text, text)', BOOLEAN, like(lower)),
+  define('like or ~~(text, text)', BOOLEAN, withPattern(compile)),
+  define('ilike or ~~*(text, text)', BOOLEAN, withPattern(compileIgnoringCase)),
   define('like_escape(text, text)', TEXT, perRow(likeEscape)),
 ];

@@ -1,18 +1,17 @@
 import {
   type Column,
   civilFromDays,
+  DATE,
   daysFromCivil,
   FIRST_DAY,
   joinTimestamp,
   LAST_DAY,
-  MICROS_PER_DAY,
   type NumberColumn,
   type SqlType,
   splitTimestamp,
 } from '../../core/index.ts';
-import { allWithin, exactColumn, MAX_SAFE, numberColumn } from '../columns/numbers.ts';
+import { allWithin, DAY, exactColumn, extent, MAX_SAFE, numberColumn } from '../columns/numbers.ts';
 
-export const DAY = Number(MICROS_PER_DAY);
 export const HOUR = 3_600_000_000;
 export const MINUTE = 60_000_000;
 export const SECOND = 1_000_000;
@@ -51,12 +50,13 @@ export function timestampColumn(type: SqlType, { days, micros, nulls }: Moments)
   return exactColumn(type, days.length, nulls, (row) => joinTimestamp(days[row], micros[row]));
 }
 
-/** Applies a calendar function to days. Neighbouring rows often share one, so the last answer is kept. */
+/** Applies a calendar function to days: once for each day in their range, if those are fewer than the rows. */
 export function mapDays(days: Float64Array, compute: (day: number) => number): Float64Array {
+  const [first, last] = extent(numberColumn(DATE, days, null));
+  if (last - first >= days.length) return days.map(compute);
+  const table = new Float64Array(last - first + 1).map((_, offset) => compute(first + offset));
   const results = new Float64Array(days.length);
-  for (let row = 0; row < days.length; row++) {
-    results[row] = row > 0 && days[row] === days[row - 1] ? results[row - 1] : compute(days[row]);
-  }
+  for (let row = 0; row < days.length; row++) results[row] = table[(days[row] - first) | 0];
   return results;
 }
 

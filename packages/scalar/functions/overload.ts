@@ -62,6 +62,17 @@ export function perRow<Values extends readonly (Value | undefined)[]>(compute: (
   return (operands, type, length) => mapRows(operands, type, length, (values) => compute(...(values as Values)));
 }
 
+/** A kernel whose second operand is a pattern. It is compiled again only when it differs from the last row's. */
+export function withPattern<Subject extends Value>(compile: (pattern: string) => (subject: Subject) => Value): Kernel {
+  return (operands, type, length) => {
+    let last: { pattern: string; apply: (subject: Subject) => Value } | undefined;
+    return mapRows(operands, type, length, ([subject, pattern]) => {
+      if (!last || last.pattern !== pattern) last = { pattern: pattern as string, apply: compile(pattern as string) };
+      return last.apply(subject as Subject);
+    });
+  };
+}
+
 /** An overload from a signature such as `substr or substring(text, whole, whole?)` or `concat(any...)`. */
 export function define(signature: string, returns: Overload['returns'], kernel: Kernel): Overload {
   const open = signature.indexOf('(');

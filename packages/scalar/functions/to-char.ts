@@ -1,6 +1,7 @@
 import { type CivilDate, civilFromDays, MONTH_NAMES, splitTimestamp, TEXT } from '../../core/index.ts';
 import { dayOfYear, HOUR, isoWeek, isoYear, MINUTE, SECOND, weekday } from './moments.ts';
-import { checkTextLength, define, type Overload, perRow } from './overload.ts';
+import { define, type Overload, withPattern } from './overload.ts';
+import { joined } from './text.ts';
 
 interface Moment extends CivilDate {
   readonly days: number;
@@ -42,7 +43,7 @@ const PATTERNS: Record<string, readonly [number, (moment: Moment) => number | st
   AM: [2, meridiem],
   PM: [2, meridiem],
 };
-const TOKEN = new RegExp(`"([^"]*)"?|(FM)?(${Object.keys(PATTERNS).join('|')})(TH)?`, 'gi');
+const TOKEN = new RegExp(`"([^"]*)"?|(FM)?(${Object.keys(PATTERNS).join('|')})(TH)?|.`, 'gis');
 
 function ordinalSuffix(value: number): string {
   return (Math.floor(value / 10) % 10 !== 1 && ['st', 'nd', 'rd'][(value % 10) - 1]) || 'th';
@@ -54,17 +55,30 @@ function inCaseOf(pattern: string, text: string): string {
   return pattern === pattern.toLowerCase() ? text.toLowerCase() : text;
 }
 
-function toChar(timestamp: bigint, format: string): string {
-  checkTextLength(format.length * 3);
-  const { days, micros } = splitTimestamp(timestamp);
-  const moment = { ...civilFromDays(days), days, micros };
-  return format.replace(TOKEN, (_, literal?: string, unpadded?: string, pattern = '', ordinal?: string) => {
-    if (literal !== undefined) return literal;
-    const [width, read] = PATTERNS[pattern.toUpperCase()];
+type Part = (moment: Moment) => string;
+
+function partOf([text, literal, unpadded, pattern, ordinal]: RegExpMatchArray): Part {
+  if (!pattern) return () => literal ?? text;
+  const [fullWidth, read] = PATTERNS[pattern.toUpperCase()];
+  const width = unpadded ? 0 : fullWidth;
+  return (moment) => {
     const value = read(moment);
-    if (typeof value === 'string') return inCaseOf(pattern, value).padEnd(unpadded ? 0 : width);
-    return String(value).padStart(unpadded ? 0 : width, '0') + (ordinal ? inCaseOf(ordinal, ordinalSuffix(value)) : '');
-  });
+    if (typeof value === 'string') return inCaseOf(pattern, value).padEnd(width);
+    return String(value).padStart(width, '0') + (ordinal ? inCaseOf(ordinal, ordinalSuffix(value)) : '');
+  };
 }
 
-export const TO_CHAR_FUNCTIONS: readonly Overload[] = [define('to_char(timestamp, text)', TEXT, perRow(toChar))];
+function compile(format: string): (timestamp: bigint) => string {
+  const parts = Array.from(format.matchAll(TOKEN), partOf);
+  return (timestamp) => {
+    const { days, micros } = splitTimestamp(timestamp);
+    const { year, month, day } = civilFromDays(days);
+    const moment = { year, month, day, days, micros };
+    return joined(
+      parts.map((part) => part(moment)),
+      '',
+    );
+  };
+}
+
+export const TO_CHAR_FUNCTIONS: readonly Overload[] = [define('to_char(timestamp, text)', TEXT, withPattern(compile))];

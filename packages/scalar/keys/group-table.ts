@@ -1,5 +1,5 @@
 import { type Column, type SqlType, sliceColumn, takeColumn } from '../../core/index.ts';
-import { denseCodes } from './dense-codes.ts';
+import { DenseCache } from './dense-cache.ts';
 import { KeyCodec } from './key-codec.ts';
 
 /** Rows encoded at a time, so that their words stay in cache. */
@@ -12,6 +12,7 @@ export class GroupTable {
   size = 0;
   private readonly codecs: readonly KeyCodec[];
   private readonly stride: number;
+  private readonly dense = new DenseCache();
   /** Open addressing, at most half full: an id + 1, or 0. */
   private slots = new Int32Array(64);
   private words: Int32Array;
@@ -43,23 +44,17 @@ export class GroupTable {
   }
 
   private resolve(columns: readonly Column[], rowCount: number, adding: boolean): Int32Array {
-    const dense = denseCodes(columns, rowCount);
-    if (!dense) return this.probeAll(columns, rowCount, adding);
-    // Only each code's first row is hashed.
-    const { codes, codeCount } = dense;
-    const places = new Int32Array(codeCount).fill(-1);
-    const firstRows = new Uint32Array(Math.min(codeCount, rowCount));
-    let count = 0;
-    for (let row = 0; row < rowCount && count < codeCount; row++) {
-      if (places[codes[row]] >= 0) continue;
-      places[codes[row]] = count;
-      firstRows[count++] = row;
+    if (columns.length === 0) {
+      if (adding && rowCount > 0) this.size = 1;
+      return new Int32Array(rowCount).fill(this.size - 1);
     }
-    const firsts = columns.map((column) => takeColumn(column, firstRows.subarray(0, count)));
-    const firstIds = this.probeAll(firsts, count, adding);
-    const ids = new Int32Array(codes.buffer);
-    for (let row = 0; row < rowCount; row++) ids[row] = firstIds[places[ids[row]]];
-    return ids;
+    const probeSome = (rows: Uint32Array): Int32Array =>
+      this.probeAll(
+        columns.map((column) => takeColumn(column, rows)),
+        rows.length,
+        adding,
+      );
+    return this.dense.resolve(columns, rowCount, probeSome) ?? this.probeAll(columns, rowCount, adding);
   }
 
   private probeAll(columns: readonly Column[], rowCount: number, adding: boolean): Int32Array {

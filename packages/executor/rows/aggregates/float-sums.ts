@@ -22,6 +22,8 @@ const LARGE = 2 ** 900;
 const [LEAST_SQUARABLE, GREATEST_SQUARABLE] = [2 ** -400, 2 ** 400];
 const SPLITTER = 2 ** 27 + 1;
 const REST_BYTES = 400;
+/** Enough for the squares of values that span 15 orders of magnitude. */
+const DEEPER_LEVELS = 3;
 
 const float = new Float64Array(1);
 const bits = new BigUint64Array(float.buffer);
@@ -39,6 +41,14 @@ function roundingError(a: number, b: number, sum: number): number {
   return a - (sum - fromB) + (b - fromB);
 }
 
+/** Adds to one group's entry, and returns what rounding took. */
+function addKeepingError(sums: Float64Array, group: number, value: number): number {
+  const before = sums[group];
+  const sum = before + value;
+  sums[group] = sum;
+  return roundingError(before, value, sum);
+}
+
 /**
  * Floats summed without rounding, so that the order of the rows cannot matter. A sum is `high + low + rest`: `low`
  * gathers what rounding takes from `high`, and `rest`, a fixed-point bigint, what is seldom taken from `low`.
@@ -49,10 +59,12 @@ export class FloatSums implements Sums {
   readonly denominator = 1n << BigInt(POINT_BITS);
   private high: Float64Array = new Float64Array(0);
   private low: Float64Array = new Float64Array(0);
+  /** Doubles that stand in for `rest` while rows are being added, each gathering what the one before it loses. */
+  private readonly deeper: Float64Array[] = [];
   private readonly rest = new Map<number, bigint>();
 
   get sizeBytes(): number {
-    return this.high.byteLength + this.low.byteLength + this.rest.size * REST_BYTES;
+    return this.high.byteLength * (2 + this.deeper.length) + this.rest.size * REST_BYTES;
   }
 
   reserve(groupCount: number): void {
@@ -95,6 +107,7 @@ export class FloatSums implements Sums {
   }
 
   states(groupCount: number, nulls: Uint8Array | null): Column[] {
+    this.settle();
     const rest = new Array<string | null>(groupCount).fill(null);
     for (const [group, value] of this.rest) rest[group] = String(value);
     return [
@@ -105,6 +118,7 @@ export class FloatSums implements Sums {
   }
 
   numerator(group: number): bigint | null {
+    this.settle();
     if (!Number.isFinite(this.high[group])) return null;
     return fixedPoint(this.high[group]) + fixedPoint(this.low[group]) + (this.rest.get(group) ?? 0n);
   }
@@ -120,6 +134,7 @@ export class FloatSums implements Sums {
   }
 
   private total(group: number, narrow: (value: number) => number): number {
+    this.settle();
     const [high, low] = [this.high[group], this.low[group]];
     if (!Number.isFinite(high)) return high;
     const pair = low === 0 ? high : high + low;
@@ -133,25 +148,32 @@ export class FloatSums implements Sums {
   private addOne(group: number, value: number): void {
     const high = this.high[group];
     const sum = high + value;
-    const error = roundingError(high, value, sum);
-    const low = this.low[group];
-    const newLow = low + error;
-    if (Math.abs(value) < LARGE && roundingError(low, error, newLow) === 0) {
+    if (Math.abs(value) < LARGE && Number.isFinite(high)) {
       this.high[group] = sum;
-      this.low[group] = newLow;
+      const lost = addKeepingError(this.low, group, roundingError(high, value, sum));
+      if (lost !== 0) this.addDeeper(group, lost);
+    } else if (Number.isFinite(value) && Number.isFinite(high)) {
+      this.addRest(group, fixedPoint(value));
     } else {
-      this.addSlowly(group, value);
+      this.high[group] = sum;
     }
   }
 
-  private addSlowly(group: number, value: number): void {
-    if (!Number.isFinite(value) || !Number.isFinite(this.high[group])) {
-      this.high[group] += value;
-      return;
+  private addDeeper(group: number, value: number): void {
+    let lost = value;
+    for (let level = 0; level < DEEPER_LEVELS && lost !== 0; level++) {
+      this.deeper[level] = atLeast(this.deeper[level] ?? new Float64Array(0), this.high.length);
+      lost = addKeepingError(this.deeper[level], group, lost);
     }
-    // Emptying `low` makes room in it, so that the next rows are quick again.
-    this.addRest(group, fixedPoint(value) + fixedPoint(this.low[group]));
-    this.low[group] = 0;
+    if (lost !== 0) this.addRest(group, fixedPoint(lost));
+  }
+
+  private settle(): void {
+    while (this.deeper.length > 0) {
+      this.deeper.pop()?.forEach((value, group) => {
+        if (value !== 0) this.addRest(group, fixedPoint(value));
+      });
+    }
   }
 
   private addRest(group: number, value: bigint): void {
