@@ -21,7 +21,19 @@ interface NarrowColumn {
   readonly column: NumberColumn | TextColumn;
   readonly base: number;
   readonly offsets: Whole;
+  readonly dictionary?: PackedText;
 }
+
+/** Strings end to end as UTF-8, where they burden neither the collector nor a message's JSON. */
+interface PackedText {
+  readonly bytes: Uint8Array;
+  /** In UTF-16 units. */
+  readonly lengths: Uint32Array;
+}
+
+/** Building copies text several times over, and boxed values more, so their bytes count for more than those of numbers. */
+const TEXT_WEIGHT = 2;
+const BOXED_WEIGHT = 4;
 
 export interface RowPiece {
   readonly rowCount: number;
@@ -31,9 +43,17 @@ export interface RowPiece {
 
 export function narrowRows({ rowCount, columns }: Batch): RowPiece {
   const narrowed = columns.map((column) => narrow(trimColumn(column)));
-  const sizeOf = (held: Column | NarrowColumn): number =>
-    held.form === 'narrow' ? held.offsets.byteLength + columnBytes(held.column) : columnBytes(held);
+
   return { rowCount, columns: narrowed, sizeBytes: narrowed.reduce((total, held) => total + sizeOf(held), 0) };
+}
+
+function sizeOf(held: Column | NarrowColumn): number {
+  if (held.form !== 'narrow')
+    return columnBytes(held) * (held.form === 'boxed' || held.form === 'bigints' ? BOXED_WEIGHT : 1);
+  const { offsets, dictionary } = held;
+  return (
+    offsets.byteLength + (dictionary ? TEXT_WEIGHT * (dictionary.bytes.length + 8 * dictionary.lengths.length) : 0)
+  );
 }
 
 export function buildSegment(
@@ -54,7 +74,8 @@ function narrow(column: Column): Column | NarrowColumn {
   if (column.form === 'text') {
     const offsets = wholeArray(column.dictionary.length, column.length);
     offsets.set(column.codes);
-    return { form: 'narrow', column: { ...column, codes: new Uint32Array(0) }, base: 0, offsets };
+    const bare = { ...column, codes: new Uint32Array(0), dictionary: [] };
+    return { form: 'narrow', column: bare, base: 0, offsets, dictionary: packText(column.dictionary) };
   }
   if (column.form !== 'numbers') return column;
   const { values, nulls } = column;
@@ -75,10 +96,24 @@ function narrow(column: Column): Column | NarrowColumn {
   return { form: 'narrow', column: { ...column, values: new Float64Array(0) }, base: min, offsets };
 }
 
+function packText(strings: readonly string[]): PackedText {
+  const lengths = new Uint32Array(strings.length);
+  for (let i = 0; i < lengths.length; i++) lengths[i] = strings[i].length;
+  return { bytes: Buffer.from(strings.join('')), lengths };
+}
+
+function unpackText({ bytes, lengths }: PackedText): string[] {
+  const joined = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+  const strings: string[] = [];
+  for (let i = 0, at = 0; i < lengths.length; at += lengths[i++]) strings.push(joined.slice(at, at + lengths[i]));
+  return strings;
+}
+
 function widen(held: Column | NarrowColumn): Column {
   if (held.form !== 'narrow') return held;
-  const { column, base, offsets } = held;
-  if (column.form === 'text') return { ...column, codes: new Uint32Array(offsets) };
+  const { column, base, offsets, dictionary } = held;
+  if (column.form === 'text')
+    return { ...column, codes: new Uint32Array(offsets), dictionary: dictionary ? unpackText(dictionary) : [] };
   const values = new Float64Array(offsets);
   if (base !== 0) for (let row = 0; row < values.length; row++) values[row] += base;
   if (column.nulls) for (let row = 0; row < values.length; row++) if (column.nulls[row]) values[row] = 0;

@@ -21,8 +21,9 @@ import { cutSegments } from './cut-segments.ts';
 /** A segment this small is built on the head, in less time than it would take to hand to a worker. */
 const SMALL_SEGMENT_BYTES = MiB / 4;
 const SMALL_FILES_PER_ROUND = 64;
-/** Segments being built while the next is gathered. Each holds up to a pack's worth of rows. */
+/** Segments being built while the next is gathered. A build takes several times its rows' size, so large ones go singly. */
 const BUILDS_AHEAD = 2;
+const LARGE_SEGMENT_BYTES = 32 * MiB;
 
 export class TwoPhaseWriter implements Writer {
   constructor(
@@ -68,11 +69,12 @@ class OpenWrite implements Write {
         scope.signal.throwIfAborted();
         const id = newId();
         const slots = groups.map((_, group) => this.newSlot(`pack:${id}:${group}`));
-        if (pieces.reduce((total, piece) => total + piece.sizeBytes, 0) <= SMALL_SEGMENT_BYTES) {
+        const sizeBytes = pieces.reduce((total, piece) => total + piece.sizeBytes, 0);
+        if (sizeBytes <= SMALL_SEGMENT_BYTES) {
           segments.push(buildHere(id, pieces, columnsPerGroup, slots, unsent));
           if (unsent.length >= SMALL_FILES_PER_ROUND) await this.prepare(unsent.splice(0));
         } else {
-          if (building.length >= BUILDS_AHEAD) await building.shift();
+          while (building.length >= (sizeBytes > LARGE_SEGMENT_BYTES ? 1 : BUILDS_AHEAD)) await building.shift();
           const segment = this.buildOnWorker(id, encodeMessage(pieces.splice(0)), columnsPerGroup, slots, scope.signal);
           segments.push(segment);
           building.push(segment.catch((error) => scope.abort(error)));

@@ -31,6 +31,7 @@ function hasOversizedCell(column: Column): boolean {
   if (column.form === 'text') {
     const isOversized = (text: string): boolean =>
       text.length * BYTES_PER_UNIT > LIMITS.cellBytes && Buffer.byteLength(text) > LIMITS.cellBytes;
+    if (!column.dictionary.some(isOversized)) return false;
     return column.codes.some((code, row) => !column.nulls?.[row] && isOversized(column.dictionary[code]));
   }
   const bytesOf = (terms: readonly string[]): number =>
