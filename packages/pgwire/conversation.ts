@@ -20,6 +20,7 @@ import { declaredType, OID } from './pg-types.ts';
 import { Portal } from './portal.ts';
 import { psqlAnswer } from './psql-catalog.ts';
 import { Shelf } from './shelf.ts';
+import { tidyUp } from './tidy-up.ts';
 
 interface Prepared {
   readonly sql: string;
@@ -28,9 +29,6 @@ interface Prepared {
   /** The last one that was worked out. */
   description?: StatementDescription;
 }
-
-/** What drivers and pools send to tidy a connection. */
-const TIDY_UP = /^(?:discard\s+all|deallocate\s+(?:prepare\s+)?(?:all|(\w+)|"([^"]+)"))$/i;
 
 /** Answers one client's simple and extended queries. A method that throws leaves the error for its caller to send. */
 export class Conversation {
@@ -148,23 +146,22 @@ export class Conversation {
 
   async *#answer(sql: string, parameters: readonly Parameter[], signal: AbortSignal): AsyncIterable<QueryEvent> {
     const options = { role: this.caller.role, signal };
-    const tidy = TIDY_UP.exec(sql);
-    if (tidy === null) {
+    const tidy = tidyUp(sql);
+    if (tidy === undefined) {
       const answer = psqlAnswer(sql);
       yield* answer ? answer(await this.database.tables(options)) : this.session.query({ sql, parameters }, options);
       return;
     }
-    const name = tidy[1]?.toLowerCase() ?? tidy[2];
-    await (name === undefined ? this.#statements.clear() : this.#statements.remove(name));
-    const discards = /^discard/i.test(sql);
-    if (discards) this.session.settings = {};
-    yield { kind: 'done', command: discards ? 'DISCARD ALL' : name ? 'DEALLOCATE' : 'DEALLOCATE ALL', rowCount: 0 };
+    if (tidy.statement === true) await this.#statements.clear();
+    else if (tidy.statement !== undefined) await this.#statements.remove(tidy.statement);
+    if (tidy.resetsSettings) this.session.settings = {};
+    yield* tidy.events;
   }
 
   async #describe(prepared: Prepared): Promise<StatementDescription> {
     const { sql, oids } = prepared;
     prepared.description =
-      transactionControl(sql) || TIDY_UP.test(sql)
+      transactionControl(sql) || tidyUp(sql)
         ? { parameterTypes: [], fields: null }
         : await this.database.describe(sql, oids.map(declaredType), this.caller);
     return prepared.description;

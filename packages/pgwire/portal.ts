@@ -96,6 +96,10 @@ export class Portal {
 
   /** A result's types depend on its parameters' values, but the client reads binary by the types that it was told. */
   #asPromised({ rowCount, columns }: Batch): Batch {
+    if (this.promised !== null && this.promised.length !== columns.length) {
+      // Drivers know this wording, and prepare the statement again.
+      throw new SlicebaseError(SqlState.featureNotSupported, 'cached plan must not change result type');
+    }
     const fitted = columns.map((column, index) => {
       const type = this.promised?.[index]?.type ?? column.type;
       if (!this.isBinary(index) || OID[type.kind] === OID[column.type.kind]) return column;

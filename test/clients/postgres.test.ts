@@ -75,6 +75,14 @@ describe('node-postgres', () => {
   });
 });
 
+test('what a pool sends between its users clears the connection', async () => {
+  const db = await client({ options: '-c cache=off' });
+  await db.query({ name: 'kept', text: 'SELECT 1' });
+  await db.query('SELECT pg_advisory_unlock_all(); CLOSE ALL; UNLISTEN *; DISCARD ALL');
+  expect((await db.query('SHOW cache')).rows).toEqual([{ cache: 'on' }]);
+  await expect(db.query({ name: 'kept', text: 'SELECT 1' })).rejects.toMatchObject({ code: '26000' });
+});
+
 describe('a transaction', () => {
   test('that only read can be rolled back, settings and all', async () => {
     const db = await client();

@@ -15,7 +15,7 @@ import { type Route, serveDatabase } from '../../services/head/index.ts';
 import { probeRoutes } from '../../services/head/ports/probes.ts';
 import { TestCluster } from '../support/cluster.ts';
 import { streamOf, temporaryFolder } from '../support/index.ts';
-import { ANY_PORTS, type Certificate, makeCertificate, run, slicebase, TOKEN_LIST, TOKENS } from './served.ts';
+import { ANY_PORTS, type Certificate, makeCertificate, PYTHON, run, slicebase, TOKEN_LIST, TOKENS } from './served.ts';
 
 const SECRET = 'cluster-secret-for-tests';
 const WRONG = 'a-token-that-nobody-issued';
@@ -129,7 +129,7 @@ describe('gRPC', () => {
     onTestFinished(() => db.close());
     const env = { SLICEBASE_TOKEN: TOKENS.write, SLICEBASE_TLS_CA: certificate.certFile };
     const address = `localhost:${parseAddress(cluster.heads[0].address).port}`;
-    expect(await run(process.env.PYTHON ?? '/usr/bin/python3', [packagePath('examples/grpc_client.py'), address], { env })).toMatchObject({
+    expect(await run(PYTHON, [packagePath('examples/grpc_client.py'), address], { env })).toMatchObject({
       code: 0,
       stdout: 'loaded 4\nKyoto 1 None\nOslo 2 220.49\n42703 column "prise" does not exist; did you mean "price"?\n',
     });

@@ -9,6 +9,8 @@ import { openDatabase } from '../../services/embedded/open-database.ts';
 import { type Ports, serveDatabase } from '../../services/head/index.ts';
 import { temporaryFolder } from '../support/index.ts';
 
+/** The one that the system's gRPC packages are installed for. */
+export const PYTHON = process.env.PYTHON ?? '/usr/bin/python3';
 export const ANY_PORTS = { listen: '127.0.0.1:0', http: '127.0.0.1:0', pg: '127.0.0.1:0' };
 export const TOKENS: Readonly<Record<Role, string>> = {
   read: 'reader-token-for-tests',
