@@ -14,6 +14,7 @@ export const SqlState = {
   substringError: '22011',
   divisionByZero: '22012',
   intervalFieldOverflow: '22015',
+  invalidRegularExpression: '2201B',
   invalidArgumentForLogarithm: '2201E',
   invalidArgumentForPower: '2201F',
   invalidArgumentForWidthBucket: '2201G',

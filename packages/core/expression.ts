@@ -55,8 +55,13 @@ export interface AggregateCall {
   readonly operand: Expr | null;
   readonly distinct: boolean;
   readonly filter: Expr | null;
-  /** For the percentiles: `percentile_cont(fraction) WITHIN GROUP (ORDER BY operand [DESC])`. */
-  readonly within?: { readonly fraction: number; readonly descending: boolean };
+  /** For those that read their operand's values in order: the percentiles, `mode` and `string_agg`. */
+  readonly within?: {
+    readonly descending: boolean;
+    /** A percentile's, unless it is NULL. */
+    readonly fraction?: number;
+    readonly separator?: string;
+  };
   readonly type: SqlType;
 }
 

@@ -87,7 +87,7 @@ export function describeCall(
   names: readonly string[],
 ): string {
   const argument = `${distinct ? 'DISTINCT ' : ''}${operand ? describeExpr(operand, names) : '*'}`;
-  const call = `${name}(${within ? `${within.fraction}, ` : ''}${argument}${within?.descending ? ' DESC' : ''})`;
+  const call = `${name}(${within?.fraction === undefined ? '' : `${within.fraction}, `}${argument}${within?.descending ? ' DESC' : ''})`;
   return filter ? `${call} FILTER (${describeExpr(filter, names)})` : call;
 }
 

@@ -87,6 +87,17 @@ export const IDENTICAL: Readonly<Record<string, readonly string[]>> = {
     s LIKE '%a%a%' ; s LIKE 'a%a' ; s LIKE '%_b_%'
     s NOT LIKE '%o W%' ; s ILIKE '%x%X%' ; s NOT ILIKE 'HELLO%' ; s LIKE 'a#%%\' ESCAPE '#' ; s LIKE '%\' ESCAPE ''
     s LIKE 'a\'`),
+  'regular expressions': cases(String.raw`
+    s ~ '^a.*c$' ; s !~ 'b' ; s ~* '^hello' ; s !~* 'X' ; s ~ '^.x.$' ; s ~ t ; s ~ '\yWorld\y' ; s ~ '[[:space:]]{2}' ; s ~ '('
+    regexp_like(s, 'AB', 'i') ; substring(s FROM '[a-c]+') ; substring(s FROM 'a(.)') ; substring(s FROM 'a|ab|abc')
+    substring(s FROM 'a.*?,') ; regexp_replace(s, '[a-c]', '<\&>') ; regexp_replace(s, '(\w)(\w)', '\2\1\\$1', 'g')
+    regexp_replace(s, 'X', '-', 'gi') ; regexp_replace(s, 'b*', '-', 'g') ; regexp_replace(s, '\s+$', t)`),
+  'dates from text': cases(`
+    to_date(to_char(d, 'DD/MM/YYYY'), 'DD/MM/YYYY') ; to_date(to_char(d, 'YYYYMMDD'), 'YYYYMMDD')
+    to_date(to_char(d, 'Month DD, YYYY'), 'Month DD, YYYY') ; to_date('3-feb-69', 'DD-Mon-YY') ; to_date('2024', 'YYYY-MM')
+    to_date('30.02.2024', 'DD.MM.YYYY') ; to_date('soon', 'YYYY') ; to_date('2024-02-03 10:00', 'YYYY-MM-DD')
+    to_timestamp(to_char(ts, 'MM/DD/YYYY HH12:MI:SS.US AM'), 'MM/DD/YYYY HH12:MI:SS.US AM')::timestamp
+    to_timestamp('2024-02-03T04:05:06.7', 'YYYY-MM-DD"T"HH24:MI:SS.MS')::timestamp`),
   arrays: cases(`
     a @> '{a,b}' ; a @> '{}' ; a <@ ARRAY['a', 'b'] ; a && '{c,""}' ; a && '{}' ; cardinality(a) ; array_length(a, 1)
     a || ARRAY['z'] ; a || 'z'::text
@@ -117,6 +128,8 @@ export const IDENTICAL: Readonly<Record<string, readonly string[]>> = {
     to_timestamp(n)::timestamp ; to_char(ts, 'YYYY-MM-DD HH24:MI:SS.MS US') ; to_char(ts, 'Dy, FMDDth Mon YY HH12 am')
     to_char(d, 'MONTH Day "Q"Q IYYY-IW DDD D')`),
   aggregates: cases(`
+    mode() WITHIN GROUP (ORDER BY i) ; mode() WITHIN GROUP (ORDER BY s DESC) ; string_agg(s, ', ' ORDER BY s DESC)
+    string_agg(DISTINCT s, '') ; string_agg(s, '-' ORDER BY s) || string_agg(s, '+' ORDER BY s) ; string_agg(i, ',')
     count(*) ; count(s) ; count(DISTINCT x) ; count(DISTINCT a) ; count(DISTINCT b) ; sum(h) ; sum(b) ; sum(n) ; sum(w)
     sum(DISTINCT i) ; sum(i * h) / 7 ; sum(x)
     min(i) ; max(b) ; min(b) ; max(w) ; max(x) ; min(x + 1) ; min(s) ; max(s) ; min(d) ; max(ts) ; max(a) ; bool_and(p)

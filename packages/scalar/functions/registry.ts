@@ -3,10 +3,12 @@ import { ARRAY_FUNCTIONS } from './arrays.ts';
 import { CONDITIONAL_FUNCTIONS } from './conditional.ts';
 import { DATETIME_FUNCTIONS } from './datetime.ts';
 import { EXTRACT_FUNCTIONS } from './extract.ts';
+import { FROM_CHAR_FUNCTIONS } from './from-char.ts';
 import { INTERVAL_FUNCTIONS } from './intervals.ts';
 import { LIKE_FUNCTIONS } from './like.ts';
 import { MATHS_FUNCTIONS } from './maths.ts';
 import { accepts, type Kernel, type Overload, parametersFor } from './overload.ts';
+import { REGEX_FUNCTIONS } from './regex.ts';
 import { ROUNDING_FUNCTIONS } from './rounding.ts';
 import { TEXT_FUNCTIONS } from './text.ts';
 import { TO_CHAR_FUNCTIONS } from './to-char.ts';
@@ -18,6 +20,8 @@ for (const overload of [
   ...ROUNDING_FUNCTIONS,
   ...TEXT_FUNCTIONS,
   ...LIKE_FUNCTIONS,
+  ...REGEX_FUNCTIONS,
+  ...FROM_CHAR_FUNCTIONS,
   ...DATETIME_FUNCTIONS,
   ...INTERVAL_FUNCTIONS,
   ...EXTRACT_FUNCTIONS,

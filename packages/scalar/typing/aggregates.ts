@@ -11,7 +11,9 @@ import {
   SqlState,
   type SqlType,
   scaleOf,
+  TEXT,
   unsupported,
+  type Value,
 } from '../../core/index.ts';
 import { isNumber, isWhole } from '../functions/overload.ts';
 import { isUnconstrained, magnitude, numericHolding } from '../functions/result-types.ts';
@@ -25,6 +27,8 @@ export interface AggregateOptions {
   readonly filter?: Operand | null;
   /** `WITHIN GROUP (ORDER BY operand)`. */
   readonly within?: { readonly operand: Operand; readonly descending: boolean };
+  /** `string_agg(x, ',' ORDER BY x DESC)`. */
+  readonly descending?: boolean;
 }
 
 /** Whether PostgreSQL would have kept the expression in an `integer`, so that its sum divides as integers do. */
@@ -66,6 +70,8 @@ const RESULT_TYPES = new Map<string, (operand: Expr) => SqlType | null>([
   ['stddev_pop', statistic],
   ['percentile_cont', mean],
   ['percentile_disc', itself],
+  ['mode', itself],
+  ['string_agg', ({ type }) => (type.kind === 'text' ? type : null)],
 ]);
 
 const SYNONYMS = new Map([
@@ -90,30 +96,42 @@ export function aggregateCall(
   const name = SYNONYMS.get(written) ?? written;
   const filter = options.filter ? condition(options.filter, 'FILTER') : null;
   const distinct = options.distinct === true && !IDEMPOTENT.includes(name);
-  if (name.startsWith('percentile_') !== (options.within !== undefined)) {
-    const message = `${written} ${options.within ? 'does not take' : 'needs'} WITHIN GROUP (ORDER BY ...)`;
+  const { within } = options;
+  if ((name === 'mode' || name.startsWith('percentile_')) !== (within !== undefined)) {
+    const message = `${written} ${within ? 'does not take' : 'needs'} WITHIN GROUP (ORDER BY ...)`;
     throw new SlicebaseError(SqlState.wrongObjectType, message);
   }
   if (name === 'count' && operands.length === 0) return { name, operand: null, distinct, filter, type: BIGINT };
-  if (operands.length !== 1) throw noFunction(written, operands);
-  const given = options.within?.operand ?? operands[0];
-  const operand = name.startsWith('bool_') ? typedLike(given, BOOLEAN) : typed(given);
+  const all = within ? [within.operand, ...operands] : operands;
+  if (all.length !== (name === 'string_agg' || name.startsWith('percentile_') ? 2 : 1))
+    throw noFunction(written, operands);
+  const operand = name.startsWith('bool_') ? typedLike(all[0], BOOLEAN) : typed(all[0]);
   const type = RESULT_TYPES.get(name)?.(operand);
-  if (!type) throw noFunction(written, options.within ? [...operands, operand] : [operand]);
-  if (!options.within) return { name, operand, distinct, filter, type };
-  const within = { fraction: fractionOf(operands[0]), descending: options.within.descending };
-  return { name, operand: converted(operand, type), distinct, filter, within, type };
+  if (!type) throw noFunction(written, within ? [...operands, operand] : operands);
+  if (name === 'string_agg') {
+    const separator = (constantOf(all[1], TEXT, 'a separator') as string | null) ?? '';
+    return { name, operand, distinct, filter, within: { descending: options.descending ?? false, separator }, type };
+  }
+  if (!within) return { name, operand, distinct, filter, type };
+  const fraction = name === 'mode' ? undefined : fractionOf(all[1]);
+  return {
+    name,
+    operand: converted(operand, type),
+    distinct,
+    filter,
+    within: { descending: within.descending, fraction },
+    type,
+  };
 }
 
-/** NaN stands for NULL, whose percentile is NULL. */
-function fractionOf(operand: Operand): number {
-  if (operand.kind === 'array') throw unsupported('an array of percentiles in one call');
-  const fraction = castTo(operand, DOUBLE, 'implicit');
-  if (fraction.kind !== 'constant') throw unsupported('a percentile that is not a constant');
-  if (fraction.value === null) return Number.NaN;
-  if (typeof fraction.value === 'number' && fraction.value >= 0 && fraction.value <= 1) return fraction.value;
-  throw new SlicebaseError(
-    SqlState.numericValueOutOfRange,
-    `percentile value ${fraction.value} is not between 0 and 1`,
-  );
+function constantOf(operand: Operand, type: SqlType, what: string): Value {
+  const expr = operand.kind === 'array' ? null : castTo(operand, type, 'implicit');
+  if (expr?.kind !== 'constant') throw unsupported(`${what} that is not a single constant`);
+  return expr.value;
+}
+
+function fractionOf(operand: Operand): number | undefined {
+  const fraction = constantOf(operand, DOUBLE, 'a percentile') as number | null;
+  if (fraction === null || (fraction >= 0 && fraction <= 1)) return fraction ?? undefined;
+  throw new SlicebaseError(SqlState.numericValueOutOfRange, `percentile value ${fraction} is not between 0 and 1`);
 }

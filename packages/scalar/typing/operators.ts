@@ -7,8 +7,6 @@ import { and, not, or } from './logic.ts';
 import { arrayOf, isTyped, type Operand } from './operand.ts';
 import { resolveCall } from './resolve.ts';
 
-const REGEX_OPERATORS = ['~', '~*', '!~', '!~*'];
-
 /** A binary operator, by the name that PostgreSQL's parser gives it. `[]` is a subscript. */
 export function operator(name: string, left: Operand, right: Operand): Expr {
   if (isComparison(name)) return compare(name, left, right);
@@ -24,13 +22,14 @@ export function operator(name: string, left: Operand, right: Operand): Expr {
     case '/':
     case '%':
       return division(name, left, right);
+    case '!~':
+    case '!~*':
     case '!~~':
     case '!~~*':
       return not(operator(name.slice(1), left, right));
     case '<@':
       return operator('@>', right, left);
   }
-  if (REGEX_OPERATORS.includes(name)) throw unsupported(`matching a regular expression with ${name}`);
   const expr = resolveCall(name, name === '||' ? concatenated([left, right]) : [left, right]);
   if (!expr) throw noOperator(name, left, right);
   return expr;

@@ -33,9 +33,9 @@ const TARGETS: Record<ParameterKind, SqlType> = {
   any: TEXT,
 };
 
-/** How many conversions the operand needs: none, one, or infinitely many. */
+/** How ill the operand suits the parameter. Other things being equal, a quoted literal is text. */
 function cost(operand: Operand, parameter: ParameterKind): number {
-  if (operand.kind === 'untyped') return 0;
+  if (operand.kind === 'untyped') return parameter === 'text' ? 0 : 0.01;
   if (operand.kind === 'array') return ['text[]', 'vector', 'any'].includes(parameter) ? 0 : Number.POSITIVE_INFINITY;
   if (accepts(parameter, operand.type)) return 0;
   const target = TARGETS[parameter];

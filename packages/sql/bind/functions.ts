@@ -21,9 +21,11 @@ import {
   condition,
   isAggregate,
   type Operand,
+  typed,
   unify,
 } from '../../scalar/index.ts';
 import type { Expansion } from '../relation.ts';
+import { sameExpr } from '../rewrite.ts';
 import { all, allowOnly, as, builtinName } from '../syntax/nodes.ts';
 import { type Clause, EXPANSION_COLUMN, OUTER_COLUMNS } from './context.ts';
 import { sessionFunction } from './session-functions.ts';
@@ -36,6 +38,8 @@ export function bindCall(clause: Clause, call: FuncCall): Operand {
   allowOnly(source, call, ['funcname', 'funcformat', 'args', 'over', ...AGGREGATE_FIELDS]);
   const name = builtinName(call.funcname);
   if (call.over && isAggregate(name)) {
+    // It joins text in sorted order, whereas a window promises its own.
+    if (name === 'string_agg') throw source.unsupported('string_agg over a window', call.location);
     return bindWindowCall(clause, call, bindAggregate(clause.within('a window function', clause.grouping), call));
   }
   if (isAggregate(name)) {
@@ -64,7 +68,8 @@ function bindAggregate(rows: Clause, call: FuncCall): AggregateCall {
   const { source } = rows.context;
   const name = builtinName(call.funcname);
   const order: SortBy[] = all('SortBy', call.agg_order);
-  if (order.length > (call.agg_within_group ? 1 : 0)) throw source.unsupported(`ORDER BY inside ${name}`);
+  const isJoining = name === 'string_agg' && !call.agg_within_group;
+  if (order.length > (call.agg_within_group || isJoining ? 1 : 0)) throw source.unsupported(`ORDER BY inside ${name}`);
   if (!call.args && !call.agg_star && !call.agg_within_group) {
     throw source.error(SqlState.wrongObjectType, `${name} needs an argument, or *`, call.location);
   }
@@ -75,7 +80,11 @@ function bindAggregate(rows: Clause, call: FuncCall): AggregateCall {
   }));
   const filter = call.agg_filter ? condition(rows.operand(call.agg_filter), 'FILTER') : null;
   const operands = (call.args ?? []).map((arg) => rows.operand(arg));
-  const bound = aggregateCall(name, operands, { distinct: call.agg_distinct ?? false, filter, within });
+  const ordering = isJoining ? { descending: within?.descending } : { within };
+  const bound = aggregateCall(name, operands, { distinct: call.agg_distinct ?? false, filter, ...ordering });
+  if (isJoining && within && !sameExpr(typed(within.operand), bound.operand as Expr)) {
+    throw source.unsupported('ordering string_agg by anything but its own text', call.location);
+  }
   if (rows.context.outer && bound.operand && [...columnsOf([bound.operand])].some((index) => index >= OUTER_COLUMNS)) {
     throw source.unsupported("an aggregate of an enclosing query's column", call.location);
   }

@@ -121,6 +121,7 @@ function sameCall(a: AggregateCall, b: AggregateCall): boolean {
     a.name === b.name &&
     a.distinct === b.distinct &&
     a.within?.fraction === b.within?.fraction &&
+    a.within?.separator === b.within?.separator &&
     a.within?.descending === b.within?.descending &&
     same(a.operand, b.operand) &&
     same(a.filter, b.filter)

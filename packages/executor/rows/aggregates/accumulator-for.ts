@@ -5,7 +5,7 @@ import { ExactSums } from './exact-sums.ts';
 import { Extremes } from './extremes.ts';
 import { FloatSums } from './float-sums.ts';
 import { IntervalTotals } from './interval-totals.ts';
-import { percentiles } from './percentiles.ts';
+import { orderedResults } from './ordered.ts';
 import type { Sums } from './sums.ts';
 import { Totals } from './totals.ts';
 import { ValueCounts } from './value-counts.ts';
@@ -13,9 +13,9 @@ import { Variances } from './variances.ts';
 
 export function accumulatorFor(call: AggregateCall): Accumulator {
   if (!call.operand) return new Counts();
-  const { name } = call;
+  const { name, within } = call;
   const { type } = call.operand;
-  if (call.within) return new ValueCounts(type, (tally, groupCount) => percentiles(call, tally, groupCount));
+  if (within) return new ValueCounts(type, (tally, groupCount) => orderedResults(call, within, tally, groupCount));
   if (call.distinct) {
     return new ValueCounts(type, ({ groups, values }, groupCount) => {
       const plain = accumulatorFor({ ...call, distinct: false });

@@ -10,7 +10,7 @@ export interface Tally {
   readonly counts: Float64Array;
 }
 
-/** For the aggregates that must see all of a group's values: DISTINCT and the percentiles. */
+/** For the aggregates that must see all of a group's values: DISTINCT, and those that read them in order. */
 export class ValueCounts implements Accumulator {
   readonly stateTypes: readonly SqlType[];
   private readonly pairs: GroupTable;
