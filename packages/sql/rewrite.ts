@@ -34,6 +34,8 @@ export function shiftColumns(expr: Expr, by: number): Expr {
   return by === 0 ? expr : mapColumns(expr, ({ type, index }) => columnRef(type, index + by));
 }
 
+/** A smaller expression is quicker to count again than to remember. */
+const REMEMBERED_SIZE = 32;
 const sizes = new WeakMap<Expr, number>();
 
 function sizeOf(expr: Expr): number {
@@ -41,7 +43,7 @@ function sizeOf(expr: Expr): number {
   let size = sizes.get(expr);
   if (size === undefined) {
     size = operandsOf(expr).reduce((total, operand) => total + sizeOf(operand), 1);
-    sizes.set(expr, size);
+    if (size >= REMEMBERED_SIZE) sizes.set(expr, size);
   }
   return size;
 }

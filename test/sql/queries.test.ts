@@ -45,6 +45,7 @@ describe.each(BACKENDS)('$name', (backend) => {
     );
     const sample = Number(await session.value('SELECT count(*) FROM t WHERE random() < 0.5'));
     expect(Math.abs(sample - 40_000)).toBeLessThan(4000);
+    expect(await session.value('SELECT count(DISTINCT a) FROM t WHERE a > 0 AND a * random() < a * 0.5')).toBe('99');
     const drawn = (await session.rows('SELECT random(), random() FROM t ORDER BY 2 LIMIT 20')).map(([, key]) =>
       Number(key),
     );

@@ -95,7 +95,9 @@ export function valuesOfDigits(domain: Domain, digits: Uint32Array): Column {
     if (digits[i] === 0) nulls[i] = 1;
     else codes[i] = digits[i] - 1;
   }
-  return { ...domain.valuesOfCodes(codes), nulls };
+  const values = domain.valuesOfCodes(codes);
+  // Only a column with no values at all has codes that are NULL, and then every one is.
+  return { ...values, nulls: values.nulls ?? nulls };
 }
 
 /**
@@ -117,6 +119,7 @@ export function overDomain<T>(domain: Domain, body: (input: Input) => T): T | nu
 export function onlyColumn(expr: Expr): { readonly index: number; readonly type: SqlType } | null {
   let found: (Expr & { kind: 'column' }) | null = null;
   const visit = (node: Expr): boolean => {
+    if (node.kind === 'call' && node.name === 'random') return false;
     if (node.kind !== 'column') return node.kind !== 'position' && operandsOf(node).every(visit);
     found ??= node;
     return found.index === node.index;

@@ -13,7 +13,7 @@ import { BOOLEAN, constant, LIMITS, SqlState, type SqlType, type TableColumn, ty
 import { castTo } from '../../scalar/index.ts';
 import { filter } from '../relation.ts';
 import type { Statement } from '../statement.ts';
-import { all, allowOnly, as, featureName, itemsOf, refuseNode, someNode, stringsOf } from '../syntax/nodes.ts';
+import { all, allowOnly, as, featureName, itemsOf, refuseNode, someCall, stringsOf } from '../syntax/nodes.ts';
 import type { Source } from '../syntax/source.ts';
 import type { Context } from './context.ts';
 import { ExpressionBinder } from './expression.ts';
@@ -115,7 +115,7 @@ function storable(source: Source, name: string, type: SqlType, location?: number
 function bindDefault(context: Context, { raw_expr, location }: Constraint, type: SqlType): Value {
   const operand = ExpressionBinder.withoutColumns(context, 'DEFAULT').operand(raw_expr as Node);
   const value = castTo(operand, type, 'assignment');
-  if (value.kind === 'constant' && !someNode(raw_expr, readsClock, 'SelectStmt')) return value.value;
+  if (value.kind === 'constant' && !someCall(raw_expr as Node, readsClock)) return value.value;
   throw context.source.unsupported('a DEFAULT that is not a constant', location);
 }
 

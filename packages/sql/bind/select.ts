@@ -3,7 +3,7 @@ import { columnRef, constant, type Expr, type SortKey, SqlState, TEXT } from '..
 import { type Operand, typed } from '../../scalar/index.ts';
 import { aggregate, expand, filter, project, type Relation, sort, window } from '../relation.ts';
 import { mapColumns, mapOrder, sameExpr, someExpr } from '../rewrite.ts';
-import { all, someNode } from '../syntax/nodes.ts';
+import { all, someCall } from '../syntax/nodes.ts';
 import {
   type Clause,
   type Context,
@@ -64,8 +64,8 @@ function asOutput(operand: Operand): Expr {
 
 function bindGrouping(clause: Clause, select: SelectStmt, items: readonly Item[]): Grouping | null {
   const { groupClause, havingClause, targetList, sortClause, windowClause, distinctClause } = select;
-  const readsGroups = [targetList, sortClause, windowClause, distinctClause];
-  if (!groupClause && !havingClause && !someNode(readsGroups, isAggregateNode, 'SelectStmt')) return null;
+  const readsGroups = { targetList, sortClause, windowClause, distinctClause };
+  if (!groupClause && !havingClause && !someCall(readsGroups, isAggregateNode)) return null;
   const { scope, context } = clause;
   const bindKey = (key: Node): GroupKey => {
     // Here, unlike in ORDER BY, a column comes before an output of the same name.

@@ -113,14 +113,22 @@ export function allowOnly<T extends object>(source: Source, body: T, handled: re
   }
 }
 
-/** Whether `test` holds for any object in the tree. It does not look below those that `skip` names. */
-export function someNode(root: unknown, test: (node: Node) => boolean, skip: NodeKind): boolean {
+const CALLS: ReadonlySet<string> = new Set(['FuncCall', 'GroupingFunc', 'SQLValueFunction']);
+const HOLDS_NO_CALL: ReadonlySet<string> = new Set(['SelectStmt', 'ColumnRef', 'A_Const', 'name', 'funcname']);
+
+/** Whether `test` holds for any call, or for `grouping()` or CURRENT_DATE and its like, outside subqueries. */
+export function someCall(root: object, test: (node: Node) => boolean): boolean {
   const pending = [root];
-  while (pending.length > 0) {
-    const next = pending.pop();
-    if (typeof next !== 'object' || next === null) continue;
-    if (test(next as Node)) return true;
-    for (const key in next) if (key !== skip) pending.push(next[key as keyof object]);
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (Array.isArray(next)) for (const item of next) pending.push(item);
+    else {
+      for (const key in next) {
+        const child: unknown = next[key as keyof object];
+        if (typeof child !== 'object' || child === null || HOLDS_NO_CALL.has(key)) continue;
+        if (CALLS.has(key) && test(next as Node)) return true;
+        pending.push(child);
+      }
+    }
   }
   return false;
 }
