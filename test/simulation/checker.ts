@@ -6,6 +6,8 @@ export class Checker {
   readonly violations: string[] = [];
   /** The newest state that any head has committed or served. */
   newest: CatalogState | undefined;
+  /** Commits since the members last changed. The change is complete only after one more of its epoch. */
+  steadyCount = 0;
   /** Writes that were refused with an error that says they are absent. */
   private readonly refused = new Set<string>();
   /** Copies that the cluster has deleted, and not made again since. */
@@ -32,6 +34,9 @@ export class Checker {
     for (const file of state.files.values()) {
       if (file !== older?.files.get(file.id)) this.requireCopies(file.id, file.nodes, 'the catalog');
     }
+    const isSteady =
+      older?.members.size === state.members.size && [...state.members.keys()].every((id) => older.members.has(id));
+    this.steadyCount = isSteady ? this.steadyCount + 1 : 0;
     this.newest = state;
   }
 

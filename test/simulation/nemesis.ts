@@ -183,7 +183,8 @@ export class Nemesis {
     const isOld = ({ atMs, process }: { atMs: number; process: { isAlive: boolean } }): boolean =>
       process.isAlive && atMs <= this.destroyedAtMs;
     const isQuiet = workload.acknowledgedFromMs > this.destroyedAtMs && ![...workload.writing].some(isOld);
-    if (isQuiet && world.checker.newest && !unrepaired(world, world.checker.newest)) this.destroyedCount = 0;
+    const { newest, steadyCount } = world.checker;
+    if (isQuiet && newest && steadyCount > 1 && !unrepaired(world, newest)) this.destroyedCount = 0;
     if (this.destroyedCount >= world.replicas - 1) return undefined;
     this.destroyedCount++;
     this.destroyedAtMs = world.scheduler.nowMs;

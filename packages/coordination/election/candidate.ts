@@ -31,13 +31,14 @@ export class Candidate {
   private lastCanvass: Canvass | undefined;
   /** Once known, no other is joined or founded. */
   private cluster: string | undefined;
-  private mayLoseData: boolean;
+  /** From when it may lead without a quorum. Not at once, since the other nodes may only be slow to start. */
+  private mayLoseDataFromMs: number;
   /** When Redis last failed, or last held a leader: an empty Redis is believed only after the others could refill it. */
   private unsettledAtMs = 0;
   private nextAttemptMs = -Infinity;
 
   constructor(private readonly env: CandidateOptions) {
-    this.mayLoseData = env.acceptsDataLoss ?? false;
+    this.mayLoseDataFromMs = env.acceptsDataLoss ? env.clock.nowMs() + env.tuning.graceMs : Infinity;
   }
 
   /** Set while this head leads. */
@@ -185,7 +186,7 @@ export class Candidate {
     await term.start();
     office.signal.throwIfAborted();
     if (term.catalog.state.version > 0) this.cluster = cluster;
-    this.mayLoseData = false;
+    this.mayLoseDataFromMs = Infinity;
     this.begun = term;
     office.signal.addEventListener('abort', () => this.running.signal.aborted || this.env.onChange());
     log.info({ cluster, epoch: epoch.number, version: term.catalog.state.version }, 'leading');
@@ -195,7 +196,7 @@ export class Candidate {
   private conclude(canvass: Canvass, isQuorate: boolean): Inheritance {
     const { best } = canvass;
     if (best && isQuorate) return best;
-    if (!best || !this.mayLoseData) throw canvass.shortfall();
+    if (!best || this.env.clock.nowMs() < this.mayLoseDataFromMs) throw canvass.shortfall();
     const { state, replicas } = best.checkpoint;
     this.env.log.warn({ version: state.version }, 'too few nodes answer; any commit after this version will be lost');
     return salvage(best, heardIn(canvass), this.env.replicas ?? replicas);

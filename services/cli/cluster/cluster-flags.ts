@@ -57,7 +57,7 @@ export const LEADER_FLAGS: readonly Flag[] = [
   },
   {
     spelling: '--accept-data-loss',
-    help: 'lead with whichever nodes answer, though those that are lost may have had the last commits',
+    help: 'after the grace period, lead with whichever nodes answer, though the lost ones may have had the last commits',
   },
 ];
 
