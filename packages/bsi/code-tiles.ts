@@ -4,7 +4,7 @@ import type { Mask } from './mask.ts';
 /** Decoded codes are u32s. */
 export const MAX_DECODED_SLICES = 32;
 
-const TILE_BYTES = 1024;
+const TILE_BYTES = 4096;
 const TILE_ROWS = TILE_BYTES * 8;
 
 /** Below this share of a tile's rows, fetching each row's bits is cheaper than transposing them all. */

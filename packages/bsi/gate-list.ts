@@ -9,10 +9,10 @@ const FIELDS = 6;
 const FIRST_OUTPUT = 4;
 const UNUSED = -1;
 
-/** The registers of one tile should fit in the first-level cache; a tile should be long enough to be prefetched. */
-const REGISTER_BUDGET_BYTES = 32 * 1024;
+/** The registers of one tile should stay in the nearest caches; a tile should be long enough to be prefetched. */
+const REGISTER_BUDGET_BYTES = 64 * 1024;
 const MIN_TILE_BYTES = 1024;
-const MAX_TILE_BYTES = 8192;
+const MAX_TILE_BYTES = 32 * 1024;
 /** Bytes through gates between checkpoints: a few milliseconds. */
 const BYTES_PER_CALL = 2 ** 26;
 

@@ -40,9 +40,13 @@ export function narrowToRange(mask: Mask, codes: CodeSlices, range: CodeRange, o
   }
   // Codes that no row has may count as inside, and a bound of all ones costs nothing.
   const high = range.high >= codes.maxCode ? (1n << BigInt(codes.sliceCount)) - 1n : range.high;
-  const steps = rangeSteps(codes, low, high, Math.max(4, SLICES_BEFORE_LEAVING + Math.round(Math.log2(density))));
+  const leadingCount = Math.max(4, SLICES_BEFORE_LEAVING + Math.round(Math.log2(density)));
+  const steps = rangeSteps(codes, low, high, leadingCount);
+  const stepCount = steps.length / 2;
+  // Most cache lines of a sparser mask have no row.
+  const prefetchCount = density < 1 / 512 ? 0 : Math.min(leadingCount, stepCount);
   scratch.scope(() =>
-    sliceKernels.narrowToRange(mask.address, mask.sizeBytes, scratchWords(steps), steps.length / 2, outside),
+    sliceKernels.narrowToRange(mask.address, mask.sizeBytes, scratchWords(steps), stepCount, prefetchCount, outside),
   );
 }
 

@@ -4,7 +4,14 @@ import { scratch } from './scratch.ts';
 
 /** The loops behind packages/bsi. Each is described in assembly/, in compare.ts, circuit.ts or codes.ts. */
 interface SliceKernels {
-  narrowToRange(mask: Address, sizeBytes: number, steps: Address, stepCount: number, outside: boolean): void;
+  narrowToRange(
+    mask: Address,
+    sizeBytes: number,
+    steps: Address,
+    stepCount: number,
+    prefetchCount: number,
+    outside: boolean,
+  ): void;
   findExtreme(best: Address, mask: Address, sizeBytes: number, slices: Address, count: number, least: boolean): void;
   runGates(gates: Address, gateCount: number, mask: Address, start: number, end: number, tileBytes: number): void;
   scaleAndAddCodes(codes: Address, factor: number, addends: Address, count: number): void;

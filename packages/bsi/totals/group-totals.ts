@@ -11,6 +11,9 @@ const ACCUMULATE_COST = 110;
 
 /** Counts, sums and maxima for each group of the mask's `rowCount` rows, by whichever method costs less. */
 export function groupTotals(mask: Mask, rowCount: number, request: TotalsRequest, checkpoint?: () => void): Totals {
+  if (request.keys.length + request.sums.length + request.maxima.length === 0) {
+    return { digits: [], rowCounts: new Float64Array(rowCount > 0 ? [rowCount] : []), sums: [], maxima: [] };
+  }
   const splits = splittingCost(request) <= decodingCost(request, rowCount / (mask.sizeBytes * 8));
   return (splits ? totalsBySplitting : totalsByDecoding)(mask, request, checkpoint);
 }

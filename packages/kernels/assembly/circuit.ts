@@ -1,5 +1,7 @@
 // Runs a list of gates over bit-vectors, one tile at a time: see bsi/circuit.ts.
 
+import { isEmpty } from './tiles';
+
 const AND = 0;
 const AND_NOT = 1;
 const OR = 2;
@@ -81,18 +83,11 @@ function countBoth(a: usize, b: usize, sizeBytes: usize): u32 {
     half = v128.xor(four, next);
     total = i16x8.add(total, countLanes(carryOf(four, next, half, fours))); fours = v128.xor(half, fours);
   }
-  // A tile is at most 8 KiB, so no lane passes 2^16.
+  // A tile is at most 32 KiB, so no lane passes 2^16.
   total = i16x8.add(i16x8.shl(total, 1), countLanes(fours));
   total = i16x8.add(i16x8.shl(total, 1), countLanes(twos));
   total = i32x4.extadd_pairwise_i16x8_u(i16x8.add(i16x8.shl(total, 1), countLanes(ones)));
   return i32x4.extract_lane(total, 0) + i32x4.extract_lane(total, 1) + i32x4.extract_lane(total, 2) + i32x4.extract_lane(total, 3);
-}
-
-function isEmpty(mask: usize, sizeBytes: usize): bool {
-  for (const end = mask + sizeBytes; mask < end; mask += 32) {
-    if (v128.any_true(v128.or(v128.load(mask), v128.load(mask, 16)))) return false;
-  }
-  return true;
 }
 
 function runGate(gate: usize, offset: usize, sizeBytes: usize): void {

@@ -51,20 +51,30 @@ export function probeRows(mask: usize, rows: usize, count: usize, codes: usize, 
 
 // Each of these updates the u64 in `totals` that a row's group names.
 
+@inline function addTo(totals: usize, group: u32, amount: u64): void {
+  const at = totals + (group << 3);
+  store<u64>(at, load<u64>(at) + amount);
+}
+
 export function countByGroup(totals: usize, groups: usize, count: usize): void {
-  for (const end = groups + count * 4; groups < end; groups += 4) {
-    const at = totals + (load<u32>(groups) << 3);
-    store<u64>(at, load<u64>(at) + 1);
-  }
+  for (const end = groups + count * 4; groups < end; groups += 4) addTo(totals, load<u32>(groups), 1);
 }
 
 /** Adds `extra * 2^32` with each value, so that the high bits of a narrow sum can count its rows. */
 export function sumByGroup(totals: usize, groups: usize, values: usize, count: usize, extra: u32): void {
   const bonus = <u64>extra << 32;
-  for (let i: usize = 0; i < count * 4; i += 4) {
-    const at = totals + (load<u32>(groups + i) << 3);
-    store<u64>(at, load<u64>(at) + (<u64>load<u32>(values + i) | bonus));
+  const end = groups + count * 4;
+  for (; groups + 32 <= end; groups += 32, values += 32) {
+    addTo(totals, load<u32>(groups), bonus | load<u32>(values));
+    addTo(totals, load<u32>(groups, 4), bonus | load<u32>(values, 4));
+    addTo(totals, load<u32>(groups, 8), bonus | load<u32>(values, 8));
+    addTo(totals, load<u32>(groups, 12), bonus | load<u32>(values, 12));
+    addTo(totals, load<u32>(groups, 16), bonus | load<u32>(values, 16));
+    addTo(totals, load<u32>(groups, 20), bonus | load<u32>(values, 20));
+    addTo(totals, load<u32>(groups, 24), bonus | load<u32>(values, 24));
+    addTo(totals, load<u32>(groups, 28), bonus | load<u32>(values, 28));
   }
+  for (; groups < end; groups += 4, values += 4) addTo(totals, load<u32>(groups), bonus | load<u32>(values));
 }
 
 export function maxByGroup(totals: usize, groups: usize, values: usize, count: usize): void {

@@ -1,5 +1,9 @@
 // Comparisons that read slices from the top, 512 rows at a time, and leave a block once it is decided.
 
+import { isEmpty, prefetch } from './tiles';
+
+const TILE_BYTES: usize = 2048;
+
 // The steps of a range test: see bsi/range.ts.
 const NEED_ZERO = 0;
 const NEED_ONE = 1;
@@ -16,11 +20,22 @@ const LOW_1_HIGH_1 = 6;
 /**
  * Clears the rows of `mask` that lie outside a range or, if `outside`, inside it. A step is two u32s: what to do, and a
  * slice. `a` holds the rows still alive and `s` those sure to pass. Below the bit where the bounds part, that slice
- * says which bound each row has yet to beat, so both are tested in one pass.
+ * says which bound each row has yet to beat, so both are tested in one pass. The slices of the first `prefetchCount`
+ * steps are prefetched a tile at a time.
  */
-export function narrowToRange(mask: usize, sizeBytes: usize, steps: usize, stepCount: usize, outside: bool): void {
-  const end = steps + stepCount * 8;
-  for (let i: usize = 0; i < sizeBytes; i += 64) {
+export function narrowToRange(
+  mask: usize, sizeBytes: usize, steps: usize, stepCount: usize, prefetchCount: usize, outside: bool,
+): void {
+  for (let start: usize = 0; start < sizeBytes; start += TILE_BYTES) {
+    const tileBytes = min<usize>(TILE_BYTES, sizeBytes - start);
+    if (isEmpty(mask + start, tileBytes)) continue;
+    for (let step: usize = 0; step < prefetchCount; step++) prefetch(load<usize>(steps + 8 * step, 4) + start, tileBytes);
+    narrowTile(mask, start, start + tileBytes, steps, steps + stepCount * 8, outside);
+  }
+}
+
+function narrowTile(mask: usize, startByte: usize, endByte: usize, steps: usize, end: usize, outside: bool): void {
+  for (let i = startByte; i < endByte; i += 64) {
     const out = mask + i;
     let a0 = v128.load(out), a1 = v128.load(out, 16), a2 = v128.load(out, 32), a3 = v128.load(out, 48);
     if (!anySet(a0, a1, a2, a3)) continue;

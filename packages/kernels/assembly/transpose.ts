@@ -153,7 +153,14 @@ export function gatherWords(words: usize, table: usize, sliceCount: i32, rows: u
 
 export function pickWords(out: usize, words: usize, firstRow: u32, rows: usize, count: usize): void {
   const origin = words - 4 * firstRow;
-  for (let i: usize = 0; i < 4 * count; i += 4) store<u32>(out + i, load<u32>(origin + 4 * load<u32>(rows + i)));
+  const end = rows + 4 * count;
+  for (; rows + 16 <= end; rows += 16, out += 16) {
+    store<u32>(out, load<u32>(origin + 4 * load<u32>(rows)));
+    store<u32>(out, load<u32>(origin + 4 * load<u32>(rows, 4)), 4);
+    store<u32>(out, load<u32>(origin + 4 * load<u32>(rows, 8)), 8);
+    store<u32>(out, load<u32>(origin + 4 * load<u32>(rows, 12)), 12);
+  }
+  for (; rows < end; rows += 4, out += 4) store<u32>(out, load<u32>(origin + 4 * load<u32>(rows)));
 }
 
 export function zeroBytesToMask(mask: usize, bytes: usize, sizeBytes: usize): void {
