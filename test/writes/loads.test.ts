@@ -72,7 +72,9 @@ describe.each(BACKENDS)('$name', (backend) => {
 
   test('a layout that names no column, or no size, is refused', async () => {
     await expect(load('bad', { id: BIGINT }, [], { layout: { sortBy: ['x'] } })).rejects.toThrow(/sort_by names "x"/);
-    await expect(load('bad', { id: BIGINT }, [], { layout: { segmentRows: 0 } })).rejects.toThrow(/segment_rows must/);
+    await expect(load('bad', { id: BIGINT }, [], { layout: { segmentRows: 2 ** 21 } })).rejects.toThrow(
+      /segment_rows must/,
+    );
   });
 
   test('the old table stands until a replacement has ended, and if it fails', async () => {
