@@ -13,6 +13,7 @@ export const SqlState = {
   datetimeFieldOverflow: '22008',
   substringError: '22011',
   divisionByZero: '22012',
+  invalidPrecedingOrFollowingSize: '22013',
   intervalFieldOverflow: '22015',
   invalidRegularExpression: '2201B',
   invalidArgumentForLogarithm: '2201E',

@@ -13,11 +13,6 @@ export function substitute(expr: Expr, outputs: readonly Expr[]): Expr {
   return result;
 }
 
-/** Whether it gives another value each time, and so may be neither copied nor moved. */
-export function isVolatile(expr: Expr): boolean {
-  return someExpr(expr, (part) => part.kind === 'call' && part.name === 'random');
-}
-
 /** Whether every column that the expression reads lies from `start` up to `end`. */
 export function readsOnly(expr: Expr, start: number, end = Infinity): boolean {
   return !someExpr(expr, (part) => part.kind === 'column' && (part.index < start || part.index >= end));

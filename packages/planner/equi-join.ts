@@ -1,6 +1,6 @@
 import type { Expr } from '../core/index.ts';
-import { shiftColumns } from '../sql/index.ts';
-import { isVolatile, readsOnly } from './columns.ts';
+import { isVolatile, shiftColumns } from '../sql/index.ts';
+import { readsOnly } from './columns.ts';
 
 export interface EquiJoin {
   /** Each pair is an expression over the left side alone and one over the right side alone. */

@@ -9,8 +9,17 @@ import {
   type SortKey,
   type Table,
 } from '../core/index.ts';
-import { columnRefs, conjunctsOf, mapCall, mapColumns, mapOrder, type Relation, someExpr } from '../sql/index.ts';
-import { isVolatile, substitute } from './columns.ts';
+import {
+  columnRefs,
+  conjunctsOf,
+  isVolatile,
+  mapCall,
+  mapColumns,
+  mapOrder,
+  type Relation,
+  someExpr,
+} from '../sql/index.ts';
+import { substitute } from './columns.ts';
 import { groupByCode, testKeys } from './passes/lookups.ts';
 import { timeRanges } from './passes/time-ranges.ts';
 import type { Plan, PlanOf } from './plan.ts';

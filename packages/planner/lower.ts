@@ -11,8 +11,17 @@ import {
   valueAt,
 } from '../core/index.ts';
 import { evaluate, inputOf } from '../scalar/index.ts';
-import { checkSize, columnRefs, exprsOf, mapCall, mapExprs, type Relation, type RelationOf } from '../sql/index.ts';
-import { isVolatile, narrow, placeIn, substitute } from './columns.ts';
+import {
+  checkSize,
+  columnRefs,
+  exprsOf,
+  isVolatile,
+  mapCall,
+  mapExprs,
+  type Relation,
+  type RelationOf,
+} from '../sql/index.ts';
+import { narrow, placeIn, substitute } from './columns.ts';
 import { equiJoin } from './equi-join.ts';
 import { aggregatePlan, rankPlan, rowsPlan, scannable } from './lower-scan.ts';
 import type { Plan } from './plan.ts';

@@ -70,6 +70,8 @@ export interface Frame {
   readonly unit: 'rows' | 'groups';
   readonly start: number;
   readonly end: number;
+  /** For RANGE with an offset: the sort key, and held alike with it, the values at which the finite ends lie. */
+  readonly range?: readonly [key: Expr, start: Expr, end: Expr];
 }
 
 export function tableRelation(table: Table): Relation {
@@ -97,6 +99,10 @@ export function aggregate(input: Relation, keys: readonly Expr[], aggregates: re
 
 export function sort(input: Relation, order: readonly SortKey[]): Relation {
   return order.length === 0 ? input : { kind: 'sort', types: input.types, input, order };
+}
+
+export function limit(input: Relation, count: Expr, offset: Expr): Relation {
+  return { kind: 'limit', types: input.types, input, limit: count, offset };
 }
 
 export function expand(input: Relation, call: Expansion): Relation {

@@ -22,6 +22,11 @@ export function someExpr(expr: Expr, test: (part: Expr) => boolean): boolean {
   return test(expr) || operandsOf(expr).some((operand) => someExpr(operand, test));
 }
 
+/** Whether it gives another value each time, and so may be neither copied nor moved. */
+export function isVolatile(expr: Expr): boolean {
+  return someExpr(expr, (part) => part.kind === 'call' && part.name === 'random');
+}
+
 export function conjunctsOf(expr: Expr): Expr[] {
   return expr.kind === 'and' ? expr.operands.flatMap(conjunctsOf) : [expr];
 }
@@ -63,12 +68,14 @@ export function mapOrder(order: readonly SortKey[], map: MapExpr): SortKey[] {
 }
 
 export function mapWindowCall(call: WindowCall, map: MapExpr): WindowCall {
+  const { range } = call.frame;
   return {
     ...call,
     operands: call.operands.map((operand) => map(operand)),
     aggregate: call.aggregate && mapCall(call.aggregate, map),
     partition: call.partition.map((key) => map(key)),
     order: mapOrder(call.order, map),
+    frame: range ? { ...call.frame, range: [map(range[0]), map(range[1]), map(range[2])] } : call.frame,
   };
 }
 

@@ -33,6 +33,13 @@ describe.each(BACKENDS)('$name', (backend) => {
     );
   });
 
+  test('the deepest plan runs, and a deeper one is refused', async () => {
+    const nested = (depth: number): string =>
+      `SELECT * FROM ${'(SELECT a FROM '.repeat(depth)}t${' GROUP BY a HAVING count(*) > 0 ORDER BY a LIMIT 1) x'.repeat(depth)}`;
+    expect(await connect().rows(nested(110))).toEqual([['0']]);
+    expect((await connect().error(nested(190))).code).toBe(SqlState.statementTooComplex);
+  });
+
   test('an alias that doubles at each level is refused', async () => {
     const sql = `${'SELECT a + a AS a FROM ('.repeat(40)}TABLE t${') x'.repeat(40)}`;
     expect((await connect().error(sql)).code).toBe(SqlState.statementTooComplex);

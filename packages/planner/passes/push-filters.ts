@@ -1,6 +1,15 @@
 import type { Expr } from '../../core/index.ts';
-import { conjunctsOf, filter, join, mapInputs, type Relation, type RelationOf, shiftColumns } from '../../sql/index.ts';
-import { isVolatile, readsOnly, substitute } from '../columns.ts';
+import {
+  conjunctsOf,
+  filter,
+  isVolatile,
+  join,
+  mapInputs,
+  type Relation,
+  type RelationOf,
+  shiftColumns,
+} from '../../sql/index.ts';
+import { readsOnly, substitute } from '../columns.ts';
 
 /** Moves every condition as near to a table as it can go. `above` are conditions on the relation's own rows. */
 export function pushFilters(relation: Relation, above: readonly Expr[] = []): Relation {

@@ -16,6 +16,7 @@ import {
   aggregate,
   columnRefs,
   exprsOf,
+  limit,
   mapExprs,
   mapInputs,
   type Relation,
@@ -71,8 +72,7 @@ export async function resolveSubqueries(relation: Relation, materialize: Materia
 
 function rowsThatMatter({ form, relation: input }: Subquery, keyCount: number): Relation {
   if (keyCount > 0) return form === 'scalar' ? input : aggregate(input, columnRefs(input.types), []);
-  const limit = constant(BIGINT, form === 'scalar' ? 2n : 1n);
-  return { kind: 'limit', types: input.types, input, limit, offset: constant(BIGINT, null) };
+  return limit(input, constant(BIGINT, form === 'scalar' ? 2n : 1n), constant(BIGINT, null));
 }
 
 function answerExpr(node: Expr, { form }: Subquery, { rows, fallback }: Answer): Expr {

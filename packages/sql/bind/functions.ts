@@ -8,11 +8,13 @@ import {
   INTEGER,
   INTERVAL,
   isExact,
+  isFloat,
   SqlState,
   TEXT,
   TEXT_ARRAY,
   TIMESTAMP,
   typeName,
+  unsupported,
 } from '../../core/index.ts';
 import {
   aggregateCall,
@@ -21,6 +23,7 @@ import {
   condition,
   isAggregate,
   type Operand,
+  sumOf,
   typed,
   unify,
 } from '../../scalar/index.ts';
@@ -28,6 +31,7 @@ import type { Expansion } from '../relation.ts';
 import { sameExpr } from '../rewrite.ts';
 import { all, allowOnly, as, builtinName } from '../syntax/nodes.ts';
 import { type Clause, EXPANSION_COLUMN, OUTER_COLUMNS } from './context.ts';
+import { rowOf } from './operators.ts';
 import { sessionFunction } from './session-functions.ts';
 import { bindWindowCall, isWindowFunction } from './window.ts';
 
@@ -79,7 +83,9 @@ function bindAggregate(rows: Clause, call: FuncCall): AggregateCall {
     descending: key.sortby_dir === 'SORTBY_DESC',
   }));
   const filter = call.agg_filter ? condition(rows.operand(call.agg_filter), 'FILTER') : null;
-  const operands = (call.args ?? []).map((arg) => rows.operand(arg));
+  const operands = (call.args ?? []).map((arg) =>
+    name === 'count' && 'RowExpr' in arg ? rowAsText(rowOf(rows, arg)) : rows.operand(arg),
+  );
   const ordering = isJoining ? { descending: within?.descending } : { within };
   const bound = aggregateCall(name, operands, { distinct: call.agg_distinct ?? false, filter, ...ordering });
   if (isJoining && within && !sameExpr(typed(within.operand), bound.operand as Expr)) {
@@ -89,6 +95,20 @@ function bindAggregate(rows: Clause, call: FuncCall): AggregateCall {
     throw source.unsupported("an aggregate of an enclosing query's column", call.location);
   }
   return bound;
+}
+
+/** For `count(DISTINCT (a, b))`: text that two rows share only if they are not distinct. */
+function rowAsText(fields: readonly Operand[]): Expr {
+  const parts = fields.map(typed).flatMap((field) => {
+    if (field.type.kind === 'interval') throw unsupported('counting rows that hold an interval');
+    // Adding 0 turns -0 into 0.
+    const value = isFloat(field.type)
+      ? sumOf([field, constant(field.type, 0)].map((operand) => ({ negated: false, operand })))
+      : field;
+    const text = castTo(value, TEXT, 'explicit');
+    return [callFunction('length', [text]), constant(TEXT, ':'), text];
+  });
+  return callFunction('concat', parts);
 }
 
 export function bindGroupingCall(clause: Clause, { args = [], location }: GroupingFunc): Expr {

@@ -1,11 +1,11 @@
 import type { Node, SelectStmt, WithClause } from 'libpg-query';
-import { BIGINT, constant, type Expr, SqlState } from '../../core/index.ts';
-import { castTo, unify } from '../../scalar/index.ts';
-import type { Relation } from '../relation.ts';
-import { all, allowOnly, as, itemsOf, locationOf, stringsOf } from '../syntax/nodes.ts';
+import { SqlState } from '../../core/index.ts';
+import { unify } from '../../scalar/index.ts';
+import { all, allowOnly, as, itemsOf, stringsOf } from '../syntax/nodes.ts';
 import { type Context, nested, type Query } from './context.ts';
 import { ExpressionBinder } from './expression.ts';
 import { fromQuery } from './from.ts';
+import { bindLimit } from './limit.ts';
 import { bindSelect } from './select.ts';
 import { bindSetOperation } from './set-operation.ts';
 import { checkSameLengths, valuesRelation } from './values.ts';
@@ -24,7 +24,7 @@ export function bindQuery(select: SelectStmt, enclosing: Context): Query {
   return nested(enclosing, () => {
     const context = withNamedQueries(enclosing, select.withClause);
     const query = bindOrdered(select, context);
-    return { ...query, relation: limited(context, query.relation, select) };
+    return { ...query, relation: bindLimit(context, query.relation, select) };
   });
 }
 
@@ -65,7 +65,11 @@ export function withNamedQueries(enclosing: Context, clause: WithClause | undefi
     seen.add(ctename);
     const select = as('SelectStmt', ctequery);
     if (!select) throw source.unsupported('a write inside WITH', location);
+    const outerValues = context.outer?.values.length;
     const { relation, names } = bindQuery(select, context);
+    if (context.outer?.values.length !== outerValues) {
+      throw source.unsupported("a WITH query that uses an enclosing query's columns", location);
+    }
     if (aliases.length > names.length) {
       const message = `WITH query "${name}" has ${names.length} columns available but ${aliases.length} columns specified`;
       throw source.error(SqlState.invalidColumnReference, message, location);
@@ -74,19 +78,4 @@ export function withNamedQueries(enclosing: Context, clause: WithClause | undefi
     named.unshift({ name, query });
   }
   return context;
-}
-
-function limited(context: Context, input: Relation, { limitCount, limitOffset, limitOption }: SelectStmt): Relation {
-  if (limitOption === 'LIMIT_OPTION_WITH_TIES') throw context.source.unsupported('FETCH … WITH TIES');
-  if (!limitCount && !limitOffset) return input;
-  const count = (node: Node | undefined, name: string): Expr => {
-    if (!node) return constant(BIGINT, null);
-    try {
-      return castTo(ExpressionBinder.withoutColumns(context, name).operand(node), BIGINT, 'assignment');
-    } catch (thrown) {
-      throw context.source.locate(thrown, locationOf(node));
-    }
-  };
-  const [limit, offset] = [count(limitCount, 'LIMIT'), count(limitOffset, 'OFFSET')];
-  return { kind: 'limit', types: input.types, input, limit, offset };
 }

@@ -35,8 +35,8 @@ export interface Environment {
 /** The wire protocol counts parameters in 16 bits. */
 const MAX_PARAMETERS = 65_535;
 
-/** How deep the plan of one SELECT with every common clause is. */
-const OPERATORS_PER_SELECT = 8;
+/** What the planner's and the runner's stacks hold with room to spare. */
+const MAX_PLAN_DEPTH = 4 * LIMITS.nestingDepth;
 
 export function bindStatement(parsed: ParsedStatement, environment: Environment): Statement {
   const { parameters = [] } = environment;
@@ -156,7 +156,7 @@ function bindTransaction({ source }: Context, node: TransactionStmt): Statement 
 /** A WITH query is planned anew wherever it is used, so a short statement can describe an enormous plan. */
 function checkOperators(relation: Relation, budget: { left: number }, depth: number): void {
   if (--budget.left < 0) throw tooLarge(`a query may have ${LIMITS.queryOperators} operators`);
-  if (depth > OPERATORS_PER_SELECT * LIMITS.nestingDepth) throw tooDeep();
+  if (depth > MAX_PLAN_DEPTH) throw tooLarge(`its plan may be ${MAX_PLAN_DEPTH} operators deep`);
   for (const input of inputsOf(relation)) checkOperators(input, budget, depth + 1);
   const exprs = exprsOf(relation);
   checkSize(exprs);

@@ -16,6 +16,7 @@ import { columnRefs, type Frame, filter, project, type Relation, type WindowCall
 import { all, allowOnly, builtinName } from '../syntax/nodes.ts';
 import type { Source } from '../syntax/source.ts';
 import { type Clause, WINDOW_COLUMNS } from './context.ts';
+import { bindFrame } from './frame.ts';
 
 interface Signature {
   readonly arity: readonly [least: number, most: number];
@@ -54,17 +55,6 @@ const SIGNATURES: ReadonlyMap<string, Signature> = new Map(
   } satisfies Record<string, Signature>),
 );
 
-/** The bits of a parsed frame. */
-const FRAME = {
-  range: 0x2,
-  rows: 0x4,
-  unboundedStart: 0x20,
-  unboundedEnd: 0x100,
-  startPrecedes: 0x800,
-  endPrecedes: 0x1000,
-  exclusions: 0x38000,
-} as const;
-
 export function isWindowFunction(name: string): boolean {
   return SIGNATURES.has(name);
 }
@@ -82,15 +72,17 @@ export function bindWindowCall(clause: Clause, call: FuncCall, aggregate: Aggreg
   const bound = aggregate ? { type: aggregate.type, operands: [] } : fits && signature.bind(args);
   if (!bound) throw fail(SqlState.undefinedFunction, `no window function ${name} takes ${args.length} arguments`);
   const over = inherited(context.source, call.over, extras.definitions);
+  const partition = (over.partitionClause ?? []).map((key) => typed(inner.operand(key)));
+  const order = all('SortBy', over.orderClause).map((key) =>
+    sortKey(context.source, key, typed(inner.operand(key.node as Node))),
+  );
   const place = extras.windows.push({
     name,
     ...bound,
     aggregate,
-    partition: (over.partitionClause ?? []).map((key) => typed(inner.operand(key))),
-    order: all('SortBy', over.orderClause).map((key) =>
-      sortKey(context.source, key, typed(inner.operand(key.node as Node))),
-    ),
-    frame: bindFrame(inner, over),
+    partition,
+    order,
+    frame: bindFrame(inner, over, order),
   });
   return columnRef(bound.type, WINDOW_COLUMNS + place - 1);
 }
@@ -111,25 +103,6 @@ function inherited(source: Source, over: WindowDef, definitions: readonly Window
   return over.name ? named(over.name, definitions) : extend(over, definitions);
 }
 
-function bindFrame(clause: Clause, { frameOptions: bits = 0, startOffset, endOffset, location }: WindowDef): Frame {
-  const { source } = clause.context;
-  if (bits & FRAME.exclusions) throw source.unsupported('EXCLUDE in a window frame', location);
-  const offset = (node: Node | undefined, precedes: number): number => {
-    if (!node) return 0;
-    if (bits & FRAME.range) throw source.unsupported('RANGE with an offset; use ROWS or GROUPS', location);
-    const size = count(clause.operand(node));
-    if (size.kind !== 'constant') throw source.unsupported('a frame offset that is not a constant', location);
-    if (Number(size.value) < 0)
-      throw source.error(SqlState.invalidParameterValue, 'a frame offset must not be negative');
-    return Number(size.value) * (precedes ? -1 : 1);
-  };
-  return {
-    unit: bits & FRAME.rows ? 'rows' : 'groups',
-    start: bits & FRAME.unboundedStart ? -Infinity : offset(startOffset, bits & FRAME.startPrecedes),
-    end: bits & FRAME.unboundedEnd ? Infinity : offset(endOffset, bits & FRAME.endPrecedes),
-  };
-}
-
 export function sortKey(source: Source, key: SortBy, expr: Expr): SortKey {
   allowOnly(source, key, ['node', 'sortby_dir', 'sortby_nulls']);
   const descending = key.sortby_dir === 'SORTBY_DESC';
@@ -137,10 +110,15 @@ export function sortKey(source: Source, key: SortBy, expr: Expr): SortKey {
   return { expr, descending, nullsFirst: isDefault ? descending : key.sortby_nulls === 'SORTBY_NULLS_FIRST' };
 }
 
-/** The relation with one more column: each row's number within its partition. */
-export function numbered(input: Relation, partition: readonly Expr[], order: readonly SortKey[]): Relation {
+/** The relation with one more column: each row's number, or rank, within its partition. */
+export function numbered(
+  input: Relation,
+  partition: readonly Expr[],
+  order: readonly SortKey[],
+  name: 'row_number' | 'rank' = 'row_number',
+): Relation {
   const frame: Frame = { unit: 'rows', start: 0, end: 0 };
-  const call: WindowCall = { name: 'row_number', type: BIGINT, operands: [], aggregate: null, partition, order, frame };
+  const call: WindowCall = { name, type: BIGINT, operands: [], aggregate: null, partition, order, frame };
   return window(input, [call]);
 }
 

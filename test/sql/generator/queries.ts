@@ -106,6 +106,10 @@ export class Queries {
     const { dice } = this;
     const score = dice.chance(0.65) ? exprs.score() : this.key(exprs);
     const order = `ORDER BY score${this.direction()}`;
+    if (dice.chance(0.1) && !this.isLarge) {
+      const cut = `FETCH FIRST ${dice.int(0, 6)} ROWS WITH TIES`;
+      return { sql: `SELECT ${identity}, ${score} AS score ${from} ${order} ${cut}`, isOrdered: false };
+    }
     const sql = dice.chance(0.4)
       ? `SELECT ${score} AS score ${from} ${order}`
       : `SELECT ${identity}, ${score} AS score ${from} ${order}, ${identity}${this.direction()}`;
@@ -122,6 +126,7 @@ export class Queries {
       () => `count(${distinct}${exprs.of(exprs.kind())})`,
       () => `sum(${distinct}${number()})`,
       () => `sum(${number()})`,
+      () => (distinct ? `count(DISTINCT (${this.values(exprs, 2).join(', ')}, ${exprs.column('text')}))` : 'count(*)'),
       () => `avg(${distinct}${number()})`,
       () =>
         `${dice.pick(['min', 'max'])}(${exprs.of(dice.pick(['int', 'big', 'decimal', 'float', 'text', 'date', 'time']))})`,
@@ -189,6 +194,8 @@ export class Queries {
       () =>
         `${dice.pick([`first_value(${value})`, `last_value(${value})`, `nth_value(${value}, 2)`])} OVER (${byRows} ROWS ${frame})`,
       () => `${this.aggregate(exprs, true)} OVER (${dice.pick([partition, byPeers])})`,
+      () =>
+        `${this.aggregate(exprs, true)} OVER (${partition}ORDER BY ${exprs.column(dice.pick(['int', 'decimal', 'quarter']))}${this.direction()} RANGE ${frame})`,
       () => `${this.aggregate(exprs, true)} OVER (${dice.pick([`${byPeers} GROUPS`, `${byRows} ROWS`])} ${frame})`,
     );
     return { sql: `SELECT ${identity}, ${call} ${from}`, isOrdered: false };

@@ -1,5 +1,12 @@
-import type { Column, TaskContext } from '../../../../packages/core/index.ts';
-import { evaluate, GroupTable, type Input, sortedRows } from '../../../../packages/scalar/index.ts';
+import { type Column, type TaskContext, takeColumn, valueAt } from '../../../../packages/core/index.ts';
+import {
+  compareDirected,
+  type Direction,
+  evaluate,
+  GroupTable,
+  type Input,
+  sortedRows,
+} from '../../../../packages/scalar/index.ts';
 import type { Frame, WindowCall } from '../../../../packages/sql/index.ts';
 
 /** A cut of sorted places into runs of equal keys. */
@@ -33,6 +40,8 @@ export class Ordering {
   readonly partitions: Runs;
   readonly peers: Runs;
   private readonly frame: Frame;
+  private readonly starts?: Uint32Array;
+  private readonly ends?: Uint32Array;
 
   constructor({ partition, order, frame }: WindowCall, input: Input, context: TaskContext) {
     const keys = [...partition.map((expr) => ({ expr, descending: false, nullsFirst: false })), ...order].map(
@@ -43,15 +52,29 @@ export class Ordering {
     this.partitions = new Runs(columns.slice(0, partition.length), this.rows);
     this.peers = order.length > 0 ? new Runs(columns, this.rows) : this.partitions;
     this.frame = frame;
+    const [key, start, end] = (frame.range ?? []).map((expr) => takeColumn(evaluate(expr, input), this.rows));
+    if (key && Number.isFinite(frame.start)) this.starts = this.firstPlaces(key, start, order[0], 0);
+    if (key && Number.isFinite(frame.end)) this.ends = this.firstPlaces(key, end, order[0], 1);
   }
 
   /** The frame is the places from its start up to its end. Neither falls as the place rises. */
   frameStart(place: number): number {
-    return this.bound(place, this.frame.start);
+    return this.starts?.[place] ?? this.bound(place, this.frame.start);
   }
 
   frameEnd(place: number): number {
-    return Math.max(this.bound(place, this.frame.end + 1), this.frameStart(place));
+    return Math.max(this.ends?.[place] ?? this.bound(place, this.frame.end + 1), this.frameStart(place));
+  }
+
+  /** For each place, the first in its partition whose key has reached its bound (0), or passed it (1). */
+  private firstPlaces(key: Column, bounds: Column, direction: Direction, order: 0 | 1): Uint32Array {
+    let at = 0;
+    return this.rows.map((_, place) => {
+      const bound = valueAt(bounds, place);
+      at = Math.max(at, this.partitions.start(place));
+      while (at < this.partitions.end(place) && compareDirected(valueAt(key, at), bound, direction) < order) at++;
+      return at;
+    });
   }
 
   /** The first place of the row, or of the group of peers, that lies `offset` on, kept within the partition. */
