@@ -8,7 +8,7 @@ const TILE_BYTES = 4096;
 const TILE_ROWS = TILE_BYTES * 8;
 
 /** Below this share of a tile's rows, fetching each row's bits is cheaper than transposing them all. */
-const GATHER_DENSITY = 1 / 20;
+const GATHER_DENSITY = 1 / 16;
 
 /** Slices as the decoding kernels take them. */
 export interface SliceList {
@@ -50,8 +50,9 @@ export class CodeTiles {
     return true;
   }
 
-  get isSparse(): boolean {
-    return this.count < this.sizeBytes * 8 * GATHER_DENSITY;
+  /** The share of the current tile's rows that are in the mask. */
+  get density(): number {
+    return this.count / (this.sizeBytes * 8);
   }
 
   /** The tile's rows that are in the mask, as ascending u32s. */
@@ -65,8 +66,9 @@ export class CodeTiles {
   /** Writes the codes of those rows. */
   read(slices: SliceList, out: Address): void {
     if (slices.count === 0) heap.u8.fill(0, out, out + 4 * this.count);
-    else if (this.count === this.sizeBytes * 8) this.readEveryRow(slices, out);
-    else if (this.isSparse) encodingKernels.gatherWords(out, slices.address, slices.count, this.rows(), this.count);
+    else if (this.density === 1) this.readEveryRow(slices, out);
+    else if (this.density < GATHER_DENSITY)
+      encodingKernels.gatherWords(out, slices.address, slices.count, this.rows(), this.count);
     else {
       this.readEveryRow(slices, this.everyRow);
       encodingKernels.pickWords(out, this.everyRow, this.offsetBytes * 8, this.rows(), this.count);

@@ -1,4 +1,12 @@
-import { type Batch, type Operation, type Scan, type Settings, type TaskContext, trimColumn } from '../core/index.ts';
+import {
+  type Batch,
+  type Operation,
+  type Scan,
+  type SegmentRead,
+  type Settings,
+  type TaskContext,
+  trimColumn,
+} from '../core/index.ts';
 import { scratch } from '../kernels/index.ts';
 import { evaluate } from '../scalar/index.ts';
 import { openSegment } from '../storage/index.ts';
@@ -8,6 +16,7 @@ import {
   aggregatesOnSlices,
   FilterPlans,
   filterPath,
+  KeptTables,
   type Mask,
   type Path,
   ScanAggregator,
@@ -24,20 +33,27 @@ interface Collector {
 /** Answers a scan with partials, which the head merges. One segment is open at a time. */
 export function runScan(scan: Scan, resources: ScanResources, context: TaskContext): Batch[] {
   const collector = collectorFor(scan.operation, context);
-  const filters = new FilterPlans(scan.conditions);
-  for (const read of scan.segments) {
-    if (collector.isFull) break;
+  const shared = {
+    defaults: scan.defaults,
+    filters: new FilterPlans(scan.conditions),
+    tables: new KeptTables(),
+    ranges: resources.ranges,
+  };
+  const collect = (read: SegmentRead): void => {
     context.checkpoint();
     if (!read.window?.[0]) context.counters.segmentsRead++;
     const reader = openSegment(read, resources, context.counters);
     try {
-      scratch.scope(() => {
-        const segment = new SegmentScan(filters, scan.defaults, read, reader, resources.ranges, context);
-        collector.add(segment, segment.select());
-      });
+      const segment = new SegmentScan(shared, read, reader, context);
+      scratch.scope(() => collector.add(segment, segment.select()));
     } finally {
       reader.close();
     }
+  };
+  try {
+    for (const read of scan.segments) if (!collector.isFull) collect(read);
+  } finally {
+    shared.tables.close();
   }
   return collector.finish();
 }

@@ -4,10 +4,12 @@ export const COST = {
   gate: 0.012,
   /** Making a gate. */
   gateSetup: 800,
-  /** Decoding a code and looking it up, for each row of the segment. */
-  denseProbe: 1.5,
-  /** The same for one selected row, fetched on its own. */
-  sparseProbe: 25,
+  /** Transposing eight slices, for each row of the segment. */
+  transposePlane: 0.4,
+  /** Fetching eight slices' bits for one selected row. */
+  gatherPlane: 7,
+  /** Looking a code up in a table. */
+  lookup: 1,
   /** Clearing or scanning one entry of a table. */
   tableEntry: 0.5,
   /** Filling one. */
@@ -18,4 +20,9 @@ export const COST = {
 
 export function circuitCost(gateCount: number, rowCount: number): number {
   return gateCount * (COST.gateSetup + COST.gate * rowCount);
+}
+
+export function probeCost(planeCount: number, segmentRows: number, selectedRows: number): number {
+  const dense = segmentRows * (planeCount * COST.transposePlane + COST.lookup);
+  return Math.min(dense, selectedRows * (planeCount + 1) * COST.gatherPlane);
 }

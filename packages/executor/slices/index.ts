@@ -7,6 +7,7 @@ export type { Mask } from '../../bsi/index.ts';
 export { aggregatesOnSlices, ScanAggregator } from './aggregates/scan-aggregator.ts';
 export type { Path } from './filters/filter.ts';
 export { FilterPlans, filterPath } from './filters/plan-filter.ts';
+export { KeptTables } from './kept-tables.ts';
 export { RangeCache } from './range-cache.ts';
 export { SegmentScan } from './segment-scan.ts';
 export { isSliceable } from './sliceable.ts';

@@ -16,6 +16,7 @@ import type { Input } from '../../scalar/index.ts';
 import type { RowSelection, SegmentReader, StoredColumn } from '../../storage/index.ts';
 import { COST } from './costs.ts';
 import type { FilterPlans } from './filters/plan-filter.ts';
+import type { KeptTables } from './kept-tables.ts';
 import type { RangeCache } from './range-cache.ts';
 
 /** Some of a segment's rows, for the row path. Each column is decoded when first asked for. */
@@ -23,14 +24,20 @@ export interface SegmentInput extends Input {
   readonly rows: RowSelection;
 }
 
+/** What all of a scan's segments use. */
+export interface SharedScan {
+  readonly defaults: Scan['defaults'];
+  readonly filters: FilterPlans;
+  readonly tables: KeptTables;
+  readonly ranges: RangeCache;
+}
+
 /** One open segment of a scan. Its masks are in scratch, and last no longer than it does. */
 export class SegmentScan {
   constructor(
-    private readonly filters: FilterPlans,
-    private readonly defaults: Scan['defaults'],
+    readonly shared: SharedScan,
     readonly read: SegmentRead,
     readonly reader: SegmentReader,
-    readonly ranges: RangeCache,
     readonly context: TaskContext,
   ) {}
 
@@ -41,7 +48,7 @@ export class SegmentScan {
 
   /** What every row has in such a column. */
   defaultOf(position: number): Value {
-    const expr = this.defaults[position];
+    const expr = this.shared.defaults[position];
     return expr.kind === 'constant' ? expr.value : null;
   }
 
@@ -58,14 +65,14 @@ export class SegmentScan {
     const live = this.reader.live();
     if (live !== null) keepRows(mask, live);
     if (this.read.conditions.length === 0) return mask;
-    const filter = this.filters.ofConditions(this.read.conditions, this.context.settings);
+    const filter = this.shared.filters.ofConditions(this.read.conditions, this.context.settings);
     filter.bind(this).narrow(mask, countRows(mask));
     return mask;
   }
 
   /** Keeps the rows where a predicate is `wanted`. Where it is NULL, it is neither true nor false. */
   narrow(mask: Mask, predicate: Expr, wanted: boolean): void {
-    this.filters.of(predicate, wanted).bind(this).narrow(mask, countRows(mask));
+    this.shared.filters.of(predicate, wanted).bind(this).narrow(mask, countRows(mask));
   }
 
   /** Whether to spend `cost` on slices rather than take `rowCount` rows through the row path. */
@@ -113,7 +120,7 @@ export class SegmentScan {
 
   private decode(position: number, rows: RowSelection, rowCount: number): Column {
     if (position < this.read.columnCount) return this.reader.decode(position, rows);
-    return repeatColumn(this.defaults[position].type, this.defaultOf(position), rowCount);
+    return repeatColumn(this.shared.defaults[position].type, this.defaultOf(position), rowCount);
   }
 
   private positions(rows: RowSelection, length: number): Column {

@@ -69,15 +69,17 @@ export function allWithin(values: Float64Array, nulls: Uint8Array | null, least:
 
 /** The least and greatest values that are not NULL; infinities the wrong way round if there are none. */
 export function extent({ values, nulls }: NumberColumn): [number, number] {
-  let least = Number.POSITIVE_INFINITY;
+  return [-greatestTimes(-1, values, nulls), greatestTimes(1, values, nulls)];
+}
+
+/** Returns a bare number: building the pair after a loop this hot made V8 deoptimise on every call. */
+function greatestTimes(sign: number, values: Float64Array, nulls: Uint8Array | null): number {
   let greatest = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
-    if (nulls !== null && nulls[row] !== 0) continue;
-    const value = values[row];
-    if (value < least) least = value;
-    if (value > greatest) greatest = value;
+    const value = sign * values[row];
+    if (value > greatest && (nulls === null || nulls[row] === 0)) greatest = value;
   }
-  return [least, greatest];
+  return greatest;
 }
 
 /** If so the values are distinct and sorted, as a dimension's keys usually come. */

@@ -45,7 +45,7 @@ export class KeyCoder {
 
   constructor(private readonly key: Expr) {}
 
-  /** Null when the row path must, or had better, group the mask's `rowCount` rows. */
+  /** Null when the row path must, or had better, group the mask. There it would decode `rowCount` values. */
   code(segment: SegmentScan, mask: Mask, rowCount: number): CodedKey | null {
     const { key } = this;
     const column = onlyColumn(key);
@@ -69,14 +69,19 @@ export class KeyCoder {
     const column = terms.length === 1 && terms[0].atom.kind === 'column' ? segment.stored(terms[0].atom.index) : null;
     if (column?.encoding !== 'exact' || terms[0].weight <= 0n) return null;
     const [base, step] = [constant + terms[0].weight * column.base, terms[0].weight * column.step];
-    const cost = domain.size * COST.tableEntry + keys.length * COST.tableKey;
+    const { tables } = segment.shared;
+    const signature = `${base} ${step} ${column.codes.maxCode} ${domain.size}`;
+    const cost = tables.has(this, signature) ? 0 : domain.size * COST.tableEntry + keys.length * COST.tableKey;
     if (!fitsDoubles(base, step, column.codes.maxCode) || !segment.prefersSlices(cost, rowCount)) return null;
 
     this.attribute ??= numberedAttribute(values);
     const { digits, labels } = this.attribute;
-    const table = scratch.zeroed(4 * domain.size);
-    const byCode = u32At(table, domain.size).subarray(Number(domain.present !== null));
-    fillTable(byCode, keys.values, digits, Number(base), Number(step));
+    const table = tables.get(this, signature, 4 * domain.size, (address) => {
+      const byCode = u32At(address, domain.size)
+        .fill(0)
+        .subarray(Number(domain.present !== null));
+      fillTable(byCode, keys.values, digits, Number(base), Number(step));
+    });
     return translatedKey(domain, table, labels);
   }
 }

@@ -46,13 +46,15 @@ export class ScanAggregator {
 
   private partialOf(segment: SegmentScan, mask: Mask, rowCount: number): Batch | null {
     const keys: CodedKey[] = [];
+    // The row path would decode each row once for every key and aggregate.
+    const rowWork = rowCount * (this.coders.length + this.operation.aggregates.length);
     const plan = new TotalsPlan();
     const isAffordable = (): boolean => {
       const entryCount = groupCount(keys) * (1 + plan.sums.length + plan.maxima.length);
-      return 8 * entryCount <= MAX_TABLE_BYTES && segment.prefersSlices(4 * entryCount * COST.tableEntry, rowCount);
+      return 8 * entryCount <= MAX_TABLE_BYTES && segment.prefersSlices(4 * entryCount * COST.tableEntry, rowWork);
     };
     for (const coder of this.coders) {
-      const key = coder.code(segment, mask, rowCount);
+      const key = coder.code(segment, mask, rowWork);
       if (key === null) return null;
       keys.push(key);
       if (!isAffordable()) return null;

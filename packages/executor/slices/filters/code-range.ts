@@ -52,7 +52,7 @@ function cachedRows(segment: SegmentScan, position: number, range: CodeRange, de
   if (pack === undefined || sliceCount < MIN_CACHED_SLICES) return null;
   const valueMask = column.encoding === 'dictionary' ? column.valueMask : null;
   // More parts than slices would be more work than comparing.
-  const cover = segment.ranges.cover(pack.file, position, range, sliceCount, valueMask !== null);
+  const cover = segment.shared.ranges.cover(pack.file, position, range, sliceCount, valueMask !== null);
   if (cover !== null && cover.cached.length > 0) {
     segment.context.counters.cacheHits++;
     const parts = [...cover.cached, ...cover.missing.flatMap((code) => valueMask?.(code) ?? [])];
@@ -61,7 +61,7 @@ function cachedRows(segment: SegmentScan, position: number, range: CodeRange, de
   if (density < MIN_CACHED_DENSITY) return null;
   const rows = segment.span();
   narrowToRange(rows, column.codes, range);
-  segment.ranges.add(pack.file, position, range, rows);
+  segment.shared.ranges.add(pack.file, position, range, rows);
   return rows.address;
 }
 

@@ -10,8 +10,8 @@ import {
   slicedInput,
 } from '../../../bsi/index.ts';
 import { type Expr, LIMITS } from '../../../core/index.ts';
-import { type Address, heap, maskBytes, scratch, setMaskRows } from '../../../kernels/index.ts';
-import { COST, circuitCost } from '../costs.ts';
+import { type Address, heap, maskBytes, scratch, setMaskRows, u8At } from '../../../kernels/index.ts';
+import { COST, circuitCost, probeCost } from '../costs.ts';
 import type { SegmentScan } from '../segment-scan.ts';
 import { bindCodeRange, type CodedColumn } from './code-range.ts';
 import { type BoundFilter, dropNulls } from './filter.ts';
@@ -21,6 +21,8 @@ import { narrowByRows } from './row-filter.ts';
 export interface CodeSet {
   readonly sorted: Float64Array | Uint32Array;
   readonly origin: number;
+  /** The same in any two segments where the predicate gives the same codes out of the same number. */
+  readonly signature?: string;
 }
 
 /** A table has a byte for every code. */
@@ -47,14 +49,23 @@ export function bindCodeSet(
   const byRuns = ranges && bindCodeRuns(segment, position, ranges, outside, predicate);
   if (byRuns && ranges.length <= 1) return byRuns;
 
-  const { rowCount: segmentRows } = segment.read;
+  const { shared } = segment;
+  const segmentRows = segment.read.rowCount;
   const codeCount = Number(column.codes.maxCode) + 1;
+  const signature = set.signature ?? null;
+  const fillCost = shared.tables.has(predicate, signature)
+    ? 0
+    : codeCount * COST.tableEntry + set.sorted.length * COST.tableKey;
+  const planeCount = Math.ceil(column.codes.sliceCount / 8);
   const tableCost = (rowCount: number): number =>
-    codeCount > MAX_TABLE_CODES
-      ? Number.POSITIVE_INFINITY
-      : codeCount * COST.tableEntry +
-        set.sorted.length * COST.tableKey +
-        Math.min(segmentRows * COST.denseProbe, rowCount * COST.sparseProbe);
+    codeCount > MAX_TABLE_CODES ? Number.POSITIVE_INFINITY : fillCost + probeCost(planeCount, segmentRows, rowCount);
+  const probe = (mask: Mask): void => {
+    dropNulls(mask, column);
+    const table = shared.tables.get(predicate, signature, codeCount, (bytes) =>
+      fillTable(u8At(bytes, codeCount), set, outside),
+    );
+    narrowByTable(mask, allSlices(column.codes), table);
+  };
   const share = set.sorted.length / codeCount;
   return {
     selectivity: byRuns?.selectivity ?? (outside ? 1 - share : share),
@@ -62,7 +73,7 @@ export function bindCodeSet(
     narrow(mask, rowCount) {
       const cost = tableCost(rowCount);
       if (byRuns && byRuns.cost * segmentRows <= cost) byRuns.narrow(mask, rowCount);
-      else if (Number.isFinite(cost) && segment.prefersSlices(cost, rowCount)) probe(mask, column, set, outside);
+      else if (Number.isFinite(cost) && segment.prefersSlices(cost, rowCount)) scratch.scope(() => probe(mask));
       else narrowByRows(segment, mask, predicate);
     },
   };
@@ -98,18 +109,10 @@ function descend(mask: Mask, column: CodedColumn, runs: readonly CodeRange[], ou
   circuit.run();
 }
 
-function probe(mask: Mask, column: CodedColumn, { sorted, origin }: CodeSet, outside: boolean): void {
-  dropNulls(mask, column);
-  scratch.scope(() => {
-    const { u8 } = heap;
-    const codeCount = Number(column.codes.maxCode) + 1;
-    const table = scratch.allocate(codeCount);
-    u8.fill(Number(outside), table, table + codeCount);
-    const entries = u8.subarray(table, table + codeCount);
-    const member = Number(!outside);
-    for (let i = 0; i < sorted.length; i++) entries[(sorted[i] - origin) | 0] = member;
-    narrowByTable(mask, allSlices(column.codes), table);
-  });
+function fillTable(table: Uint8Array, { sorted, origin }: CodeSet, outside: boolean): void {
+  table.fill(Number(outside));
+  const member = Number(!outside);
+  for (let i = 0; i < sorted.length; i++) table[(sorted[i] - origin) | 0] = member;
 }
 
 type Run = [low: number, high: number];

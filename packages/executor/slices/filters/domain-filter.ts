@@ -27,7 +27,7 @@ export function domainFilter(fallback: Filter): Filter | null {
       const otherwise = fallback.bind(segment);
       if (domain === null || domain.size > LIMITS.segmentRows + 1) return otherwise;
       const setupCost = domain.size * COST.row;
-      const cost = setupCost / segment.read.rowCount + COST.denseProbe / 2;
+      const cost = setupCost / segment.read.rowCount + COST.lookup;
       if (cost > otherwise.cost && segment.context.settings.path !== 'slices') return otherwise;
       const narrow = (mask: Mask, rowCount: number): void => {
         const isDone =

@@ -66,7 +66,9 @@ function exactSet({ expr, wanted, predicate }: Test): Binder | null {
     const [base, step] = [constant + weight * column.base, weight * column.step];
     const within = keysWithin(keys, base, step, column.codes);
     if (within instanceof Float64Array && fitsDoubles(base, step, column.codes.maxCode)) {
-      return bindCodeSet(segment, atom.index, narrowCodes(within, Number(base), Number(step)), !wanted, predicate);
+      const codes = narrowCodes(within, Number(base), Number(step));
+      const signature = `${base} ${step} ${column.codes.maxCode}`;
+      return bindCodeSet(segment, atom.index, { ...codes, signature }, !wanted, predicate);
     }
     if (within.length > MAX_WIDE_KEYS) return null;
     const offsets = [...within].map((key) => BigInt(key) - base).filter((offset) => offset % step === 0n);
