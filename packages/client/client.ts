@@ -6,6 +6,7 @@ import {
   type QueryEvent,
   type QueryRequest,
   Session,
+  transactionControl,
 } from '../core/index.ts';
 import { BitVectors } from './bit-vectors.ts';
 import { invalid, typedErrors, wellFormed } from './errors.ts';
@@ -124,7 +125,9 @@ export class Client {
   }
 
   async *#run(statement: Statement, options: QueryOptions): AsyncIterable<QueryEvent> {
-    yield* this.#session.query(await this.#prepare(statement, options), options);
+    const request = await this.#prepare(statement, options);
+    // The session sees neither loads nor the calls still under way, so it cannot vouch for a ROLLBACK. The head refuses it.
+    yield* (transactionControl(request.sql) ? this.#database : this.#session).query(request, options);
   }
 
   async #prepare({ text, values }: Statement, options?: QueryOptions): Promise<QueryRequest> {

@@ -2,4 +2,4 @@
  * PostgreSQL's wire protocol, version 3.0, over any `Database`: enough for psql and for the common drivers. A
  * connection reads one message at a time and waits for its reader, so a slow client slows only its own query.
  */
-export { type PgServer, type PgServerOptions, startPgServer } from './server.ts';
+export { startPgServer } from './server.ts';

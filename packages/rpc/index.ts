@@ -3,7 +3,7 @@
  * their SQLSTATE across the wire, and the rules on who may call. Loading it loads grpc-js, which embedded queries must
  * not pay for: code on their path imports only types from here.
  */
-export { formatAddress, isLoopback, parseAddress } from './address.ts';
+export { parseAddress } from './address.ts';
 export { advertisedAddress } from './advertise.ts';
 export { databaseService } from './api/database-service.ts';
 export { RemoteDatabase, type RemoteOptions } from './api/remote-database.ts';
@@ -23,6 +23,6 @@ export {
   peerCredentials,
   type Security,
 } from './security.ts';
-export { type RpcServer, type RpcServerOptions, startRpcServer } from './server.ts';
-export type { CallContext, Handlers, RpcOptions, ServiceName, Stub } from './service.ts';
+export { type RpcServer, startRpcServer } from './server.ts';
+export type { Handlers, ServiceName, Stub } from './service.ts';
 export { StubPool } from './stub-pool.ts';

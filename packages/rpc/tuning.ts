@@ -31,6 +31,8 @@ export const CLIENT_OPTIONS: ChannelOptions = {
 
 export const SERVER_OPTIONS: ChannelOptions = {
   ...CONNECTION_OPTIONS,
+  // For each connection. A client with more calls than this holds them back until others end.
+  'grpc.max_concurrent_streams': 4096,
   // Patient, because a client may block its own event loop for a while.
   'grpc.keepalive_time_ms': 30_000,
   'grpc.keepalive_timeout_ms': 60_000,

@@ -3,6 +3,7 @@
  * process, on one folder; `connect` reaches the same services over gRPC. Each loads only what it needs.
  */
 import { Client } from '../../packages/client/index.ts';
+import { SlicebaseError, SqlState } from '../../packages/core/index.ts';
 
 export type {
   BitVector,
@@ -46,6 +47,10 @@ export interface ConnectOptions {
 
 /** Opens a data folder, and makes it if it is missing. One process may have it open at a time. */
 export async function open(folder: string, { threads, memoryBytes }: OpenOptions = {}): Promise<Client> {
+  for (const [name, value = 1] of Object.entries({ threads, memoryBytes })) {
+    if (Number.isSafeInteger(value) && value > 0) continue;
+    throw new SlicebaseError(SqlState.invalidParameterValue, `${name} must be a whole number above 0, not ${value}`);
+  }
   const { openDatabase } = await import('./open-database.ts');
   return new Client(await openDatabase(folder, { threads, memoryBytes }));
 }

@@ -16,6 +16,10 @@ test('connect fails at once for an address that is not one', async () => {
   await expect(connect('nowhere')).rejects.toMatchObject({ code: '22023' });
 });
 
+test('open refuses a count of threads that could run nothing', async () => {
+  await expect(open(join(served.folder, 'never'), { threads: 0 })).rejects.toThrow('threads must be');
+});
+
 describe.each([
   { name: 'open', reach: () => open(join(served.folder, 'own'), { threads: 1 }) },
   { name: 'connect', reach: () => connect(served.ports.grpc) },
@@ -155,6 +159,12 @@ describe.each([
     const failing = await db.jobs.submit('SELECT 1 / id FROM "we""ird; name"');
     await expect(db.jobs.result(failing.id)).rejects.toMatchObject({ code: '22012' });
     expect(await db.jobs.show(failing.id)).toMatchObject({ state: 'failed', error: { code: '22012' } });
+  });
+
+  test('a load is never said to be rolled back', async () => {
+    expect((await db.sql`BEGIN`).notices).toEqual([expect.stringContaining('its own transaction')]);
+    await db.load('stays', [{ n: 1 }]);
+    await expect(db.sql`ROLLBACK`).rejects.toMatchObject({ code: '0A000' });
   });
 
   test('a SET lasts', async () => {

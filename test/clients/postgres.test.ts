@@ -43,7 +43,7 @@ describe('node-postgres', () => {
   test('sends parameters and reads every type', async () => {
     const db = await client();
     await db.query('CREATE TABLE kinds (b boolean, i integer, n bigint, f float, t text, at timestamp, tags text[])');
-    const values = [true, -5, '9223372036854775807', 0.1 + 0.2, "it's $1", new Date(2026, 0, 31, 1, 2, 3, 4), ['a,"b"']];
+    const values: unknown[] = [true, -5, '9223372036854775807', 0.1 + 0.2, "it's $1", new Date(2026, 0, 31, 1, 2, 3, 4), ['a,"b"']];
     for (const row of [values, values.map(() => null)]) {
       const insert = { name: 'insert', text: 'INSERT INTO kinds VALUES ($1, $2, $3, $4, $5, $6, $7)', values: row };
       expect(await db.query(insert)).toMatchObject({ command: 'INSERT', rowCount: 1 });

@@ -12,7 +12,7 @@ function columnType(text: string): [string, SqlType] {
 
 export const load: Command<LoadFlags> = {
   usage: 'load <files...>',
-  summary: 'make a table from files, or append them to it',
+  summary: 'Make a table from files, or append them to it',
   details:
     'Reads CSV, TSV, JSON, Parquet, Arrow and xlsx, gzipped or not; - is standard input. Loads all rows or none. ' +
     'Formats, delimiters, encodings and types are worked out from the content, and the flags overrule them.',
