@@ -81,6 +81,12 @@ export class Decider {
       const advice = `${typeFlag(this.name, 'float')} rounds them.`;
       return this.keptAsText(first, 'is among numbers whose digits no type can all keep', advice);
     }
+    if (numbers.firstComma?.delimiter === ',' && !this.context.options.decimal) {
+      const advice = `If such values are lists, use ${typeFlag(this.name, 'text')}.`;
+      this.context.notices.add(
+        `${about(this.name, numbers.firstComma)} was read as one number, with a decimal comma. ${advice}`,
+      );
+    }
     if (numbers.special) {
       const advice = `To make it NULL instead, use --null=${numbers.special.text}.`;
       this.context.notices.add(`${about(this.name, numbers.special)} makes the column double precision. ${advice}`);

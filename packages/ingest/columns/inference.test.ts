@@ -82,6 +82,8 @@ describe('inferred types', () => {
     [['2026-01-01 00:00:00.123456789'], /finer than a microsecond/],
     [['[59.91273421,10.7]'], /--type 'x=vector\(2\)'/],
     [['[16777217]'], /vector/],
+    [['[1152921504606846977]'], /vector/],
+    [['[1.00000000000000000001]'], /vector/],
     [['[1]', '[1,2]'], /JSON text/],
   ])('%j stays text', async (values, notice = /^/) => {
     expect(await column(values)).toEqual({ type: 'text', values, said: expect.stringMatching(notice) });

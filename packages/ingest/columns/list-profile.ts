@@ -15,8 +15,8 @@ export function numbersOf(items: TypedColumn): Float64Array | undefined {
 /** Whether a 32-bit float gives back every digit: 0.1 and 0.10000000149011612 do, and 16777217 does not. */
 function survivesAsReal(value: number): boolean {
   const real = Math.fround(value);
-  if (real === value) return Number.isFinite(value);
-  if (Number.isInteger(value)) return false;
+  if (!(Math.abs(value) <= 2 ** 24)) return false;
+  if (real === value) return true;
   return Number(real.toPrecision(value.toExponential().replace(/e.*|\D/g, '').length)) === value;
 }
 
@@ -29,21 +29,25 @@ export class ListProfile {
 
   /** Returns whether the cell is a JSON array. */
   add(cursor: Cursor): boolean {
-    const items = cursor.bytes[cursor.start] === 91 ? jsonList(cursor.text()) : undefined;
+    const text = cursor.bytes[cursor.start] === 91 ? cursor.text() : '';
+    const items = jsonList(text);
     if (!items) return false;
     this.textual &&= isTextList(items);
-    if (isNumberList(items)) this.addNumbers(items);
+    if (isNumberList(items)) this.addNumbers(items, false);
     else this.numeric = false;
+    // Parsing has already dropped the digits that a double cannot hold.
+    this.exact &&= this.numeric && !/[1-9]\.?(\d\.?){17}/.test(text);
     return true;
   }
 
   addColumn({ length, nulls, offsets, items }: ListColumn): void {
     const complete = !items.nulls?.subarray(offsets[0], offsets[length]).includes(1);
     const numbers = complete ? numbersOf(items) : undefined;
+    const areReals = items.form === 'numbers' && items.type.kind === 'real';
     this.textual &&= complete && items.form === 'text';
     this.numeric &&= numbers !== undefined;
     for (let row = 0; numbers && this.numeric && row < length; row++) {
-      if (!nulls?.[row]) this.addNumbers(numbers.subarray(offsets[row], offsets[row + 1]));
+      if (!nulls?.[row]) this.addNumbers(numbers.subarray(offsets[row], offsets[row + 1]), areReals);
     }
   }
 
@@ -59,9 +63,9 @@ export class ListProfile {
     return this.numeric && dimensions > 0 && dimensions <= LIMITS.vectorDimensions ? vectorType(dimensions) : undefined;
   }
 
-  private addNumbers(numbers: ArrayLike<number>): void {
+  private addNumbers(numbers: ArrayLike<number>, areReals: boolean): void {
     this.dimensions ??= numbers.length;
     this.numeric &&= numbers.length === this.dimensions;
-    for (let i = 0; this.exact && i < numbers.length; i++) this.exact = survivesAsReal(numbers[i]);
+    for (let i = 0; this.exact && !areReals && i < numbers.length; i++) this.exact = survivesAsReal(numbers[i]);
   }
 }

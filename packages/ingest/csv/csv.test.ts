@@ -49,7 +49,7 @@ describe('one table, saved in many forms', () => {
     ['export details', `Exported,2026-04-01\nBy,ann\nRows,2\n\n${CLEAN}`, /3 title rows/],
     ['padded export details', `Exported,2026-04-01,\n,,\n${CLEAN}`, /1 title row/],
     ['decimal commas', CLEAN.replaceAll(',', ';').replaceAll('.', ',')],
-    ['quoted decimal commas', quoteAll(CLEAN).replaceAll('.', ',')],
+    ['quoted decimal commas', quoteAll(CLEAN).replaceAll('.', ','), /one number, with a decimal comma/],
   ])('%s', async (_, content, notice = /^$/) => {
     const { columns, rows, said } = await read(content);
     expect({ columns, rows }).toEqual({ columns: COLUMNS, rows: ROWS });
@@ -90,6 +90,11 @@ describe('encodings', () => {
   it('finds a code page that shows only late in the file', async () => {
     const { rows } = await read(iconv.encode(`name\n${'ann\n'.repeat(MiB / 2)}Zoë\n`, 'windows-1252'));
     expect(rows.at(-1)).toEqual(['Zoë']);
+  });
+
+  it.each(['utf-8', 'windows-1252'])('reads %s whose first accent ends a chunk', async (encoding) => {
+    const last = `${'x'.repeat(MiB - 3)}é`;
+    expect((await read(iconv.encode(`a\n${last}\n`, encoding))).rows[0][0]?.slice(-2)).toBe('xé');
   });
 
   it('names the line of a stray byte in UTF-8', async () => {

@@ -38,7 +38,8 @@ async function* decoded(file: InputFile, context: ReadContext): AsyncGenerator<C
   let encoding: string | undefined;
   let decoder: Decoder | undefined;
   let first = true;
-  for await (const chunk of gathered(chunksOf(file), () => 64 * KiB)) {
+  const chunks = gathered(chunksOf(file), () => 64 * KiB);
+  for await (const chunk of chunks) {
     let { bytes } = chunk;
     if (first) {
       const mark = MARKS.find(([hex]) => bytes.toString('hex', 0, 4).startsWith(hex));
@@ -47,7 +48,10 @@ async function* decoded(file: InputFile, context: ReadContext): AsyncGenerator<C
       first = false;
     }
     if (!encoding && !isAscii(bytes)) {
-      const whole = chunk.fraction < 1 ? bytes.subarray(0, wholeCharacters(bytes)) : bytes;
+      // The first such byte may be the chunk's last, which alone shows nothing.
+      const next = await chunks.next();
+      if (!next.done) bytes = Buffer.concat([bytes, next.value.bytes]);
+      const whole = next.done ? bytes : bytes.subarray(0, wholeCharacters(bytes));
       encoding = isUtf8(whole) ? 'UTF-8' : (await import('./detect-encoding.ts')).detectEncoding(file, bytes, context);
     }
     if (encoding) decoder ??= await decoderFor(encoding);

@@ -8,6 +8,8 @@ import type { InputFile } from './input-file.ts';
 
 /** Below this, chardet's first choice is no better than its second. */
 const MIN_CONFIDENCE = 30;
+/** How much of the ASCII before an accent is kept with it. */
+const CONTEXT_BYTES = 30;
 const WESTERN = 'windows-1252';
 /** Windows pages that have the same letters in the same places, and more. */
 const SUPERSETS: ReadonlyMap<string, string> = new Map([
@@ -22,14 +24,15 @@ export function detectEncoding(file: InputFile, bytes: Buffer, { notices }: Read
   const words = bytes
     .toString('latin1')
     .split(/[\r\n\t,;"]+/)
-    .filter((word) => /[\x80-\xff]/.test(word));
+    .filter((word) => /[\x80-\xff]/.test(word))
+    .map((word) => word.slice(Math.max(word.search(/[\x80-\xff]/) - CONTEXT_BYTES, 0)));
   // Code pages seldom form UTF-8 by chance, so this is UTF-8 with stray bytes, which its decoder will point out.
   if (words.filter((word) => isUtf8(Buffer.from(word, 'latin1'))).length * 4 >= words.length) return 'UTF-8';
 
   const sample = Buffer.from(words.join(' ').slice(0, 64 * KiB), 'latin1');
   const guesses = analyse(sample)
     .map(({ name, confidence }) => ({ name: SUPERSETS.get(name) ?? name, confidence }))
-    .filter(({ name }) => !name.startsWith('UTF') && iconv.encodingExists(name));
+    .filter(({ name }) => !/^(UTF|ASCII)/.test(name) && iconv.encodingExists(name));
   const confident = guesses.filter(({ confidence }) => confidence >= MIN_CONFIDENCE).map(({ name }) => name);
   const reads = (name: string): boolean => readsWell(iconv.decode(sample, name), name);
   // A few accents are too few for statistics, and Western text is by far the likeliest to have only a few.
