@@ -8,13 +8,15 @@ import { parseArgs } from 'node:util';
 import { packagePath } from '../packages/core/index.ts';
 import { machine, markdown, publish } from './report.ts';
 import type { Suite } from './suite.ts';
+import { costs } from './suites/costs.ts';
 import { failures } from './suites/failures.ts';
 import { HEADLINE_PARTS, headline } from './suites/headline.ts';
 import { libraries } from './suites/libraries.ts';
 import { loading } from './suites/loading.ts';
+import { model } from './suites/model.ts';
 import { shapes } from './suites/shapes.ts';
 
-const SUITES = new Map<string, Suite>(Object.entries({ headline, shapes, libraries, loading, failures }));
+const SUITES = new Map<string, Suite>(Object.entries({ headline, shapes, libraries, loading, costs, failures, model }));
 /** The headline's data sets one at a time, for tuning. */
 const PARTS = new Map<string, Suite>(
   Object.entries(HEADLINE_PARTS).map(([name, part]) => [name, (options) => headline(options, [part])]),

@@ -40,3 +40,8 @@ export function ratio(value: number, target?: number): string {
   if (target === undefined) return `${figure(value)}×`;
   return `${figure(value)}× (${value >= target ? '' : '**misses** '}${target})`;
 }
+
+/** As `ratio`, for a figure that should stay under its target. */
+export function atMost(value: number, target: number, unit = '×'): string {
+  return `${figure(value)}${unit} (${value <= target ? '' : '**misses** '}at most ${target})`;
+}

@@ -4,7 +4,7 @@ import { parseRangeQuery, planRangeQuery } from '../../packages/bitmap/index.ts'
 import { TestCluster } from '../../test/support/cluster.ts';
 import { streamOf } from '../../test/support/session.ts';
 import { paperQueries, paperVectors, type RangeQuery } from '../bit-vectors.ts';
-import { figure, median, timeMs } from '../measure.ts';
+import { atMost, figure, median, timeMs } from '../measure.ts';
 import { type Options, progress, type Section, scaled } from '../suite.ts';
 
 const NODES = 10;
@@ -75,7 +75,7 @@ export async function failures(options: Options): Promise<Section[]> {
       ...[median(run.pointMs), median(run.rangeMs), planMs].map(figure),
       run.reallocationMs.map(figure).join(' and ') || '–',
       figure(totalMs(run)),
-      killCount === 0 ? '–' : `${figure(slowdown)}× (${slowdown > 1.2 ? '**misses** ' : ''}at most 1.2)`,
+      killCount === 0 ? '–' : atMost(slowdown, 1.2),
     ];
   });
   return [

@@ -7,7 +7,7 @@ import { sameRows } from '../answers.ts';
 import { connectDuckDb } from '../engines/duckdb.ts';
 import { literal } from '../engines/engine.ts';
 import { Slicebase } from '../engines/slicebase.ts';
-import { figure, median, timeMs } from '../measure.ts';
+import { atMost, figure, median, timeMs } from '../measure.ts';
 import type { Options, Section } from '../suite.ts';
 
 const RUNS = 5;
@@ -48,13 +48,7 @@ export async function loading({ folder }: Options): Promise<Section[]> {
       const runs: [number, number][] = [];
       while (runs.length < RUNS) runs.push(await loadOnce(file, threads, folder));
       const [ourMs, theirMs] = [0, 1].map((at) => median(runs.map((run) => run[at])));
-      rows.push([
-        format,
-        String(threads),
-        figure(ourMs),
-        figure(theirMs),
-        `${figure(ourMs / theirMs)}× (${ourMs > 3 * theirMs ? '**misses** ' : ''}at most 3)`,
-      ]);
+      rows.push([format, String(threads), figure(ourMs), figure(theirMs), atMost(ourMs / theirMs, 3)]);
     }
   }
   return [{ id: 'loading', header: ['File', 'Threads', 'Slicebase ms', 'DuckDB ms', 'Ours ÷ DuckDB (target)'], rows }];
