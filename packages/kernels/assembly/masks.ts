@@ -58,13 +58,30 @@ export function maskRunCount(mask: usize, sizeBytes: usize): u32 {
   return <u32>runs;
 }
 
+const DISCARD = memory.data(4, 4);
+
+/** Writes the word's lowest row, if it has one, without a branch. */
+@inline function storeLowest(at: usize, word: u64, row: u32): void {
+  store<u32>(select<usize>(at, DISCARD, word != 0), row + <u32>ctz(word));
+}
+
+/** Four rows of a word at a time, whether it has them or not: a loop for each would mispredict on every word. */
 export function maskToRows(rows: usize, mask: usize, sizeBytes: usize, firstRow: u32): u32 {
   let out = rows;
-  for (let i: usize = 0; i < sizeBytes; i += 8) {
-    const row = firstRow + (<u32>i << 3);
-    for (let word = load<u64>(mask + i); word != 0; word &= word - 1) {
-      store<u32>(out, row + <u32>ctz(word));
-      out += 4;
+  for (let line: usize = 0; line < sizeBytes; line += 32) {
+    if (!v128.any_true(v128.or(v128.load(mask + line), v128.load(mask + line, 16)))) continue;
+    for (let i = line; i < line + 32; i += 8) {
+      const row = firstRow + (<u32>i << 3);
+      let word = load<u64>(mask + i);
+      let at = out;
+      out += <usize>popcnt(word) << 2;
+      do {
+        storeLowest(at, word, row); word &= word - 1;
+        storeLowest(at + 4, word, row); word &= word - 1;
+        storeLowest(at + 8, word, row); word &= word - 1;
+        storeLowest(at + 12, word, row); word &= word - 1;
+        at += 16;
+      } while (word != 0);
     }
   }
   return <u32>((out - rows) >> 2);

@@ -10,7 +10,7 @@ import {
   takeColumn,
 } from '../../../core/index.ts';
 import { scratch, u32At } from '../../../kernels/index.ts';
-import { evaluate, GroupTable, linearForm } from '../../../scalar/index.ts';
+import { evaluate, extent, GroupTable, linearForm, numberColumn } from '../../../scalar/index.ts';
 import { COST } from '../costs.ts';
 import {
   columnDomain,
@@ -41,7 +41,7 @@ export function isCodable(key: Expr): boolean {
 
 /** Codes one key in each of a scan's segments. */
 export class KeyCoder {
-  private attribute: Numbered | undefined;
+  private attribute: Attribute | undefined;
 
   constructor(private readonly key: Expr) {}
 
@@ -74,15 +74,15 @@ export class KeyCoder {
     const cost = tables.has(this, signature) ? 0 : domain.size * COST.tableEntry + keys.length * COST.tableKey;
     if (!fitsDoubles(base, step, column.codes.maxCode) || !segment.prefersSlices(cost, rowCount)) return null;
 
-    this.attribute ??= numberedAttribute(values);
-    const { digits, labels } = this.attribute;
+    this.attribute ??= attributeOf(values);
+    const { attribute } = this;
     const table = tables.get(this, signature, 4 * domain.size, (address) => {
       const byCode = u32At(address, domain.size)
         .fill(0)
         .subarray(Number(domain.present !== null));
-      fillTable(byCode, keys.values, digits, Number(base), Number(step));
+      fillTable(byCode, keys.values, attribute, Number(base), Number(step));
     });
-    return translatedKey(domain, table, labels);
+    return translatedKey(domain, table, attribute.labels);
   }
 }
 
@@ -120,18 +120,36 @@ function evaluatedKey(key: Expr, domain: Domain): CodedKey | null {
   return found && translatedKey(domain, scratch.copyOf(found.digits), found.labels);
 }
 
-/** The labels start with NULL, for a key that the dimension lacks. */
-function numberedAttribute(values: Column): Numbered {
-  const { digits, labels } = numbered(values);
-  return { digits, labels: concatColumns([repeatColumn(values.type, null, 1), labels]) };
+/** A row's number, less `origin`, is its value's place in `labels`. They start with NULL, for a key with no row. */
+interface Attribute {
+  readonly numbers: Float64Array | Uint32Array;
+  readonly origin: number;
+  readonly labels: Column;
 }
 
-function fillTable(table: Uint32Array, keys: Float64Array, digits: Uint32Array, base: number, step: number): void {
+/** Whole numbers this close together, such as years or the planner's codes for labels, number themselves. */
+const MAX_SELF_NUMBERED = 1024;
+
+function attributeOf(values: Column): Attribute {
+  const withNull = (labels: Column): Column => concatColumns([repeatColumn(values.type, null, 1), labels]);
+  if (values.form === 'numbers' && isExact(values.type) && values.nulls === null) {
+    const [least, greatest] = extent(values);
+    if (greatest - least < Math.min(values.length, MAX_SELF_NUMBERED)) {
+      const every = new Float64Array(greatest - least + 1).map((_, index) => least + index);
+      return { numbers: values.values, origin: least - 1, labels: withNull(numberColumn(values.type, every, null)) };
+    }
+  }
+  const { digits, labels } = numbered(values);
+  return { numbers: digits, origin: -1, labels: withNull(labels) };
+}
+
+function fillTable(table: Uint32Array, keys: Float64Array, attribute: Attribute, base: number, step: number): void {
+  const { numbers, origin } = attribute;
   const top = base + step * (table.length - 1);
   for (let i = 0; i < keys.length; i++) {
     const key = keys[i];
     if (key < base || key > top) continue;
     const code = step === 1 ? (key - base) | 0 : ((key - base) / step) | 0;
-    if (base + step * code === key) table[code] = digits[i] + 1;
+    if (base + step * code === key) table[code] = numbers[i] - origin;
   }
 }

@@ -135,12 +135,18 @@ function joinRuns(segment: SegmentScan, column: CodedColumn, runs: readonly Run[
   const joined: Run[] = [[...runs[0]]];
   for (const [low, high] of runs.slice(1)) {
     const last = joined[joined.length - 1];
-    let code = last[1] + 1;
-    while (code < low && ((heap.u8[used + (code >>> 3)] >>> (code & 7)) & 1) === 0) code++;
-    if (code === low) last[1] = high;
+    if (isClear(used, last[1] + 1, low)) last[1] = high;
     else joined.push([low, high]);
   }
   return joined;
+}
+
+function isClear(bits: Address, start: number, end: number): boolean {
+  for (let at = start; at < end; at = (at | 31) + 1) {
+    const word = heap.u32[(bits >>> 2) + (at >>> 5)] >>> (at & 31);
+    if (word !== 0) return at + 31 - Math.clz32(word & -word) >= end;
+  }
+  return true;
 }
 
 /** A bit for each code that some row has. It is found once, and kept in the buffer pool. */
