@@ -1,4 +1,13 @@
-import { type Column, columnBytes, columnOf, concatColumns, sliceColumn, takeColumn, valueAt } from './column.ts';
+import {
+  type Column,
+  columnBytes,
+  columnOf,
+  concatColumns,
+  sliceColumn,
+  takeColumn,
+  trimColumn,
+  valueAt,
+} from './column.ts';
 import type { SqlType } from './types.ts';
 import type { Value } from './value.ts';
 
@@ -31,6 +40,11 @@ export function sliceBatch(batch: Batch, start: number, end: number): Batch {
   const last = Math.min(end, batch.rowCount);
   const first = Math.min(start, last);
   return { rowCount: last - first, columns: batch.columns.map((column) => sliceColumn(column, first, last)) };
+}
+
+/** Drops unused dictionary entries from each column. */
+export function trimBatch({ rowCount, columns }: Batch): Batch {
+  return { rowCount, columns: columns.map(trimColumn) };
 }
 
 /** Joins one or more batches of the same types end to end. */

@@ -9,26 +9,23 @@ export { allRows, extent, numberColumn, risesStrictly } from './columns/numbers.
 export { evaluate, matchingRows } from './evaluate/evaluate.ts';
 export { type Input, inputOf, selectRows } from './evaluate/input.ts';
 export { addIntervals, divideInterval, multiplyInterval, negateInterval } from './functions/intervals.ts';
-export { likePrefix } from './functions/like.ts';
 export { GroupTable } from './keys/group-table.ts';
 export { compareDirected, type Direction, type SortColumn, sortedRows } from './keys/sorted-rows.ts';
 export * from './linear-form.ts';
-export { type AggregateOptions, aggregateCall, isAggregate } from './typing/aggregates.ts';
-export { type OperandTerm, sumOf } from './typing/arithmetic.ts';
+export { aggregateCall, isAggregate } from './typing/aggregates.ts';
+export { sumOf } from './typing/arithmetic.ts';
 export { callFunction } from './typing/calls.ts';
-export { type CastContext, canCast, castTo, typed } from './typing/casts.ts';
-export { alike, commonType, unify } from './typing/common-type.ts';
+export { canCast, castTo, typed } from './typing/casts.ts';
+export { alike, unify } from './typing/common-type.ts';
 export { compare, inList, inSet, isDistinct } from './typing/comparison.ts';
-export { caseOf, type OperandBranch } from './typing/conditional.ts';
+export { caseOf } from './typing/conditional.ts';
 export { fold } from './typing/fold.ts';
 export { and, condition, isNull, isTruth, not, or } from './typing/logic.ts';
 export {
-  type ArrayOperand,
   arrayOf,
   isTyped,
   numberLiteral,
   type Operand,
-  type Untyped,
   untyped,
 } from './typing/operand.ts';
 export { operator, quantified } from './typing/operators.ts';

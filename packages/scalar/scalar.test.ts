@@ -22,6 +22,7 @@ import {
   valuesOf,
   vectorType,
 } from '../core/index.ts';
+import { likePrefix } from './functions/like.ts';
 import {
   arrayOf,
   callFunction,
@@ -31,7 +32,6 @@ import {
   evaluate,
   inputOf,
   inSet,
-  likePrefix,
   numberLiteral,
   operator,
   sumOf,

@@ -3,7 +3,7 @@ import { type SqlType, typeName } from '../types.ts';
 import { invalidText, quoted } from './invalid-text.ts';
 
 /** The shortest decimal that reads back as the same 32-bit float. */
-export function shortestReal(value: number): number {
+function shortestReal(value: number): number {
   for (let digits = 6; digits < 9; digits++) {
     const candidate = Number(value.toPrecision(digits));
     if (Math.fround(candidate) === value) return candidate;

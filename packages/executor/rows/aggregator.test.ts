@@ -18,7 +18,7 @@ import {
   zeroCounters,
 } from '../../core/index.ts';
 import { aggregateCall, inputOf, numberLiteral } from '../../scalar/index.ts';
-import { Aggregator, MemoryAccount, mergePartials, partialTypes } from './index.ts';
+import { Aggregator, MemoryAccount, mergePartials } from './index.ts';
 
 const newContext = (settings = DEFAULT_SETTINGS): TaskContext => ({
   settings,
@@ -36,7 +36,6 @@ function aggregate(type: SqlType, aggregates: readonly AggregateCall[], parts: r
   });
   const head = new Aggregator(keys, aggregates, newContext());
   for (const partial of mergePartials({ kind: 'aggregate', keys, aggregates }, partials, newContext())) {
-    expect(partial.columns.map((column) => column.type)).toEqual(partialTypes(keys, aggregates));
     head.merge(decodeMessage(encodeMessage(partial)));
   }
   return head.finish().flatMap(rowsOf);

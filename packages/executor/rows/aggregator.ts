@@ -5,7 +5,6 @@ import {
   type Column,
   type Expr,
   repeatColumn,
-  type SqlType,
   sliceBatch,
   type TaskContext,
   takeColumn,
@@ -17,7 +16,8 @@ import { gatherChunks } from './gather.ts';
 import { MemoryAccount } from './memory-account.ts';
 
 /**
- * The columns of an `aggregate` operation's partials: the keys, then each call's states.
+ * Hash aggregation of rows and of partials; `partials` or `finish` ends it. A partial's columns are the keys, and then
+ * each call's states.
  *
  * | Call | States |
  * |---|---|
@@ -30,11 +30,6 @@ import { MemoryAccount } from './memory-account.ts';
  *
  * A group may have any number of rows, in any batches. NULL is the state of no input.
  */
-export function partialTypes(keys: readonly Expr[], aggregates: readonly AggregateCall[]): SqlType[] {
-  return [...keys.map((key) => key.type), ...aggregates.flatMap((call) => accumulatorFor(call).stateTypes)];
-}
-
-/** Hash aggregation of rows and of partials. `partials` or `finish` ends it. */
 export class Aggregator {
   private readonly table: GroupTable;
   private readonly accumulators: readonly Accumulator[];

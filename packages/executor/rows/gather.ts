@@ -1,8 +1,4 @@
-import { type Batch, CHUNK_ROWS, takeBatch, trimColumn } from '../../core/index.ts';
-
-export function trimBatch({ rowCount, columns }: Batch): Batch {
-  return { rowCount, columns: columns.map(trimColumn) };
-}
+import { type Batch, CHUNK_ROWS, takeBatch, trimBatch } from '../../core/index.ts';
 
 /** The given rows, a chunk at a time, each chunk with only its own text. */
 export function* gatherChunks(batch: Batch, rows: Uint32Array): Generator<Batch> {

@@ -3,8 +3,8 @@
  * that it decodes, and the head on partials and intermediate results. No answer depends on the order of the input, save
  * that a sort keeps ties in it. All of a query's operators in one place share `settings.queryMemoryBytes`.
  */
-export { Aggregator, partialTypes } from './aggregator.ts';
+export { Aggregator } from './aggregator.ts';
 export { MemoryAccount } from './memory-account.ts';
 export { mergePartials } from './merge-partials.ts';
-export { type ColumnOrder, Sorter } from './sorter.ts';
-export { rankBatch, TopRows } from './top-rows.ts';
+export { Sorter } from './sorter.ts';
+export { TopRows } from './top-rows.ts';

@@ -6,11 +6,12 @@ import {
   sliceBatch,
   type TaskContext,
   takeBatch,
+  trimBatch,
   type Value,
   valueAt,
 } from '../../core/index.ts';
 import { allRows, compareDirected, type Direction, sortedRows } from '../../scalar/index.ts';
-import { gatherChunks, trimBatch } from './gather.ts';
+import { gatherChunks } from './gather.ts';
 import { MemoryAccount } from './memory-account.ts';
 
 export interface ColumnOrder extends Direction {

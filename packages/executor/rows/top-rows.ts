@@ -20,11 +20,6 @@ function withOutputs({ outputs }: Rank, input: Input, keys: readonly Column[]): 
   return { rowCount: input.rowCount, columns: [...outputs.map((output) => evaluate(output, input)), ...keys] };
 }
 
-/** Every row of the input in a `rank` operation's layout: outputs, sort keys, position. */
-export function rankBatch(operation: Rank, input: Input): Batch {
-  return withOutputs(operation, input, keyColumns(operation, input));
-}
-
 /** Collects, or merges, the first rows of a `rank` operation. They may come in any order. */
 export class TopRows {
   private readonly sorter: Sorter;
@@ -42,7 +37,7 @@ export class TopRows {
     this.sorter = new Sorter(order, context, operation.limit);
   }
 
-  /** Takes rows in the operation's layout. */
+  /** Takes rows in the operation's layout: outputs, sort keys, position. */
   add(batch: Batch): void {
     this.sorter.add(batch);
   }

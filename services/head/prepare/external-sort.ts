@@ -18,7 +18,7 @@ import {
   newId,
   sliceBatch,
   takeBatch,
-  trimColumn,
+  trimBatch,
   type Value,
   valueAt,
 } from '../../../packages/core/index.ts';
@@ -103,7 +103,7 @@ async function* merge(spill: FileHandle, blocks: readonly Block[], by: readonly 
     const rows = sortRun(concatBatches(parts), by);
     const known = next ? countBefore(rows, by, next.firstKey) : rows.rowCount;
     yield withoutSequence(sliceBatch(rows, 0, known));
-    parts = [trimmed(sliceBatch(rows, known, rows.rowCount))];
+    parts = [trimBatch(sliceBatch(rows, known, rows.rowCount))];
     [heldBytes, readBytes] = [batchBytes(parts[0]), 0];
   }
 }
@@ -113,7 +113,6 @@ const keyColumns = ({ columns }: Batch, by: readonly number[]): Column[] =>
 const keyAt = (rows: Batch, by: readonly number[], row: number): Value[] =>
   keyColumns(rows, by).map((column) => valueAt(column, row));
 const withoutSequence = ({ rowCount, columns }: Batch): Batch => ({ rowCount, columns: columns.slice(0, -1) });
-const trimmed = ({ rowCount, columns }: Batch): Batch => ({ rowCount, columns: columns.map(trimColumn) });
 
 function sortRun(rows: Batch, by: readonly number[]): Batch {
   const keys = keyColumns(rows, by).map((column) => ({ column, descending: false, nullsFirst: false }));
@@ -123,7 +122,7 @@ function sortRun(rows: Batch, by: readonly number[]): Batch {
 function* blocksOf(run: Batch): Generator<Batch> {
   const blockRows = Math.ceil(run.rowCount / BLOCKS_PER_RUN);
   for (let start = 0; start < run.rowCount; start += blockRows)
-    yield trimmed(sliceBatch(run, start, start + blockRows));
+    yield trimBatch(sliceBatch(run, start, start + blockRows));
 }
 
 function compareKeys(a: readonly Value[], b: readonly Value[]): number {

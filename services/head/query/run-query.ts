@@ -7,7 +7,7 @@ import {
   MiB,
   SlicebaseError,
   SqlState,
-  trimColumn,
+  trimBatch,
 } from '../../../packages/core/index.ts';
 import { MemoryAccount } from '../../../packages/executor/index.ts';
 import { type FetchPurpose, type Plan, planQuery } from '../../../packages/planner/index.ts';
@@ -60,7 +60,7 @@ async function collect(
   let rowCount = 0;
   let sizeBytes = 0;
   for await (const batch of batches) {
-    const part = { rowCount: batch.rowCount, columns: batch.columns.map(trimColumn) };
+    const part = trimBatch(batch);
     const partBytes = batchBytes(part);
     rowCount += part.rowCount;
     sizeBytes += partBytes;

@@ -13,7 +13,7 @@ import {
   type QueryEvent,
   SlicebaseError,
   SqlState,
-  trimColumn,
+  trimBatch,
 } from '../../../packages/core/index.ts';
 import type { QueryContext, Reader, Write } from '../store.ts';
 
@@ -42,7 +42,7 @@ export async function storeResult(
     flushedBytes = totalBytes;
   };
   for await (const whole of rows) {
-    const batch = { ...whole, columns: whole.columns.map(trimColumn) };
+    const batch = trimBatch(whole);
     batches.push(batch);
     rowCount += batch.rowCount;
     totalBytes += batchBytes(batch);

@@ -7,6 +7,7 @@ import {
   MiB,
   type Table,
   takeColumn,
+  trimBatch,
   trimColumn,
 } from '../../../../packages/core/index.ts';
 import { MemoryAccount } from '../../../../packages/executor/index.ts';
@@ -27,7 +28,7 @@ async function* rounds(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
   let [rowCount, sizeBytes] = [0, 0];
   for await (const batch of batches) {
     if (batch.rowCount === 0) continue;
-    const part = { rowCount: batch.rowCount, columns: batch.columns.map(trimColumn) };
+    const part = trimBatch(batch);
     parts.push(part);
     rowCount += part.rowCount;
     sizeBytes += batchBytes(part);
