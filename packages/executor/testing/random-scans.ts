@@ -127,6 +127,12 @@ export class RandomScans {
       () => sql.aggregateCall(this.pick(['min', 'max']), [column(this.pick([8, 9, 10, 11, 12, 13]))], options),
       () => sql.aggregateCall(this.pick(['sum', 'avg']), [column(this.pick([...NUMBERS, 11]))], options),
       () => sql.aggregateCall(this.pick(['sum', 'sum', 'avg', 'min', 'max', 'count']), [this.number()], options),
+      () => sql.aggregateCall(this.pick(['var_samp', 'stddev_pop']), [this.number(1)], options),
+      () => sql.aggregateCall('count', [this.key()], { ...options, distinct: true }),
+      () => {
+        const within = { operand: this.number(1), descending: false };
+        return sql.aggregateCall('percentile_disc', [sql.numberLiteral('0.4')], { ...options, within });
+      },
     ]);
   }
 

@@ -41,10 +41,18 @@ function productOf(slicer: Slicer, atom: Expr): Polynomial | null {
   const [left, right] = [polynomialOf(slicer, atom.left), polynomialOf(slicer, atom.right)];
   const [low, high] = productBounds(left, right);
   slicer.checkBounds(atom, low, high);
-  const terms = left.terms.flatMap((a) =>
-    right.terms.map((b) => ({ weight: a.weight * b.weight, factors: [...a.factors, ...b.factors] })),
-  );
+  const terms = multiplyOut(left.terms, right.terms);
   return { terms, low, high, present: slicer.circuit.and(left.present, right.present) };
+}
+
+export function multiplyOut(left: readonly PolynomialTerm[], right: readonly PolynomialTerm[]): PolynomialTerm[] {
+  return left.flatMap((a) =>
+    right.map((b) => ({ weight: a.weight * b.weight, factors: [...a.factors, ...b.factors] })),
+  );
+}
+
+export function isSquarable(terms: readonly PolynomialTerm[]): boolean {
+  return terms.length ** 2 <= MAX_EXPANDED_TERMS && terms.every((term) => term.factors.length <= 1);
 }
 
 function degreeOf(expr: Expr): number {

@@ -26,7 +26,7 @@ import { columnDomain, computedDomain } from '../domain.ts';
 import type { SegmentScan } from '../segment-scan.ts';
 import { isSliceable } from '../sliceable.ts';
 import { Slicer, slicesOf } from '../slicer.ts';
-import { polynomialOf } from './polynomial.ts';
+import { isSquarable, multiplyOut, type PolynomialTerm, polynomialOf } from './polynomial.ts';
 import { nullsWhereEmpty, type Reading, type TotalsPlan } from './totals-plan.ts';
 
 /** One column of an aggregate's partial state, once the totals are in. */
@@ -40,32 +40,37 @@ export interface Selection {
   readonly isGrouped: boolean;
 }
 
-export function hasSlicedStates({ name, operand, distinct }: AggregateCall): boolean {
+export function filtered(selection: Selection, filter: Expr | null): Selection {
+  if (filter === null) return selection;
+  const mask = copyMask(selection.mask);
+  selection.segment.narrow(mask, filter, true);
+  return { ...selection, mask, rowCount: countRows(mask) };
+}
+
+const VARIANCES: ReadonlySet<string> = new Set(['var_samp', 'var_pop', 'stddev_samp', 'stddev_pop']);
+
+/** For a call without DISTINCT. */
+export function hasSlicedStates({ name, operand }: AggregateCall): boolean {
   if (operand === null) return true;
   const isColumn = operand.kind === 'column';
   switch (name) {
     case 'count':
-      return !distinct && (isColumn || isSliceable(operand));
+      return isColumn || isSliceable(operand);
     case 'sum':
     case 'avg':
-      return !distinct && isSliceable(operand);
+      return isSliceable(operand);
     case 'min':
     case 'max':
       return isSliceable(operand) || (isColumn && (operand.type.kind === 'text' || isFloat(operand.type)));
     default:
-      return false;
+      return VARIANCES.has(name) && isSliceable(operand);
   }
 }
 
 /** Asks `plan` for what the aggregate needs. Null when this segment must, or had better, take the row path. */
 export function planStates(call: AggregateCall, selection: Selection, plan: TotalsPlan): State[] | null {
   const { name, operand, filter } = call;
-  let rows = selection;
-  if (filter !== null) {
-    const mask = copyMask(selection.mask);
-    selection.segment.narrow(mask, filter, true);
-    rows = { ...selection, mask };
-  }
+  const rows = filtered(selection, filter);
   const conditions = filter === null ? [] : [rows.mask.address];
   if (operand === null) return [countState(plan.count(conditions))];
   if (name === 'min' || name === 'max') {
@@ -100,11 +105,16 @@ function sumStates(
   return Slicer.attempt(segment, mask, (slicer) => {
     const { terms, present } = polynomialOf(slicer, operand);
     const conditions = withRows(filters, present === ONE ? null : slicer.vector(present));
+    const isVariance = VARIANCES.has(name);
+    if (isVariance && !isSquarable(terms)) return null;
     if (!segment.prefersSlices(circuitCost(slicer.circuit.gateCount, segment.read.rowCount), rowCount)) return null;
     slicer.run();
     const count = countState(plan.count(conditions));
     if (name === 'count') return [count];
-    const sum = plan.total(terms, conditions, numericType(LIMITS.numericDigits, scaleOf(operand.type)));
+    const total = (of: readonly PolynomialTerm[], power: number): State =>
+      plan.total(of, conditions, numericType(LIMITS.numericDigits, power * scaleOf(operand.type)));
+    const sum = total(terms, 1);
+    if (isVariance) return [sum, total(multiplyOut(terms, terms), 2), count];
     return name === 'sum' ? [sum] : [sum, count];
   });
 }
