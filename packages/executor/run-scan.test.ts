@@ -107,6 +107,27 @@ describe.each(PATHS)('path = %s', (path) => {
     ]);
   });
 
+  test('random() is drawn for each row, not for each value', () => {
+    const table = new StoredTable([{ batch: integers(4000, (row) => row % 2) }]);
+    const draw = sql.operator('+', a, sql.callFunction('random', []));
+    expect(table.scan([], totals([], [draw]), { path }).length).toBeGreaterThan(2);
+  });
+
+  test('tests within tests take no exponential time', () => {
+    let nested: Expr = a;
+    for (let depth = 0; depth < 60; depth++) nested = sql.castTo(sql.compare('<', b, nested), INTEGER, 'explicit');
+    const table = new StoredTable([
+      {
+        batch: integers(
+          4000,
+          () => 1,
+          (row) => row % 2,
+        ),
+      },
+    ]);
+    expect(table.scan([], totals([call('sum', nested)]), { path })).toEqual([[2000n]]);
+  });
+
   test('a checkpoint stops it', () => {
     const table = new StoredTable([{ batch: integers(10, Number) }]);
     table.checkpoint = () => {

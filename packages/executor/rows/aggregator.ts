@@ -45,6 +45,11 @@ export class Aggregator {
     this.memory = new MemoryAccount(context, keys.length > 0 ? 'GROUP BY or DISTINCT' : 'an aggregate');
   }
 
+  /** The states of one call in `rowCount` rows that have no input for it. */
+  emptyStates(callIndex: number, rowCount: number): Column[] {
+    return this.accumulators[callIndex].stateTypes.map((type) => repeatColumn(type, null, rowCount));
+  }
+
   add(input: Input): void {
     if (input.rowCount === 0) return;
     const keys = this.keys.map((key) => evaluate(key, input));
@@ -82,9 +87,7 @@ export class Aggregator {
     const batchFor = (groups: Uint32Array | undefined): Batch => {
       const rowCount = groups?.length ?? size;
       const columns = states.flatMap((state, index) =>
-        state.groups === groups
-          ? state.columns
-          : this.accumulators[index].stateTypes.map((type) => repeatColumn(type, null, rowCount)),
+        state.groups === groups ? state.columns : this.emptyStates(index, rowCount),
       );
       return { rowCount, columns: [...keys.map((key) => (groups ? takeColumn(key, groups) : key)), ...columns] };
     };

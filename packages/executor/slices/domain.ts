@@ -120,7 +120,8 @@ export function onlyColumn(expr: Expr): { readonly index: number; readonly type:
   let found: (Expr & { kind: 'column' }) | null = null;
   const visit = (node: Expr): boolean => {
     if (node.kind === 'call' && node.name === 'random') return false;
-    if (node.kind !== 'column') return node.kind !== 'position' && operandsOf(node).every(visit);
+    if (node.kind === 'position' || (node.kind === 'call' && node.name === 'random')) return false;
+    if (node.kind !== 'column') return operandsOf(node).every(visit);
     found ??= node;
     return found.index === node.index;
   };

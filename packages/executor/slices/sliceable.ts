@@ -41,10 +41,18 @@ export function isSliceable(expr: Expr): boolean {
   return isExact(expr.type) && linearForm(expr).terms.every(({ atom }) => isSliceableAtom(atom));
 }
 
+/** A predicate used as a value is evaluated twice, for true and for false, so each one within another doubles the work. */
+const MAX_TEST_DEPTH = 3;
+
+function testDepth(expr: Expr): number {
+  const below = operandsOf(expr).reduce((deepest, operand) => Math.max(deepest, testDepth(operand)), 0);
+  return below + Number(expr.kind === 'compare' || expr.kind === 'in' || expr.kind === 'is-null');
+}
+
 /** Slices compute every branch for every row, so nothing that picks a branch may be able to fail. */
 function isSliceableAtom(atom: Expr): boolean {
   if (atom.kind === 'column' || atom.kind === 'constant') return true;
-  if (atom.type.kind === 'boolean') return !mayFail(atom);
+  if (atom.type.kind === 'boolean') return !mayFail(atom) && testDepth(atom) <= MAX_TEST_DEPTH;
   switch (atom.kind) {
     case 'product':
     case 'case':

@@ -6,13 +6,12 @@ import {
   type Column,
   MiB,
   type Operation,
-  repeatColumn,
   type Settings,
   type TaskContext,
 } from '../../../core/index.ts';
 import { scratch } from '../../../kernels/index.ts';
 import { numberColumn } from '../../../scalar/index.ts';
-import { Aggregator, partialTypes } from '../../rows/index.ts';
+import { Aggregator } from '../../rows/index.ts';
 import { COST } from '../costs.ts';
 import type { SegmentScan } from '../segment-scan.ts';
 import { type CodedKey, isCodable, KeyCoder } from './group-keys.ts';
@@ -115,7 +114,7 @@ export class ScanAggregator {
     const rowCount = totals.rowCounts.length;
     const labels = keys.map((key, index) => key.labels(totals.digits[index]));
     const states = this.operation.aggregates.flatMap(
-      (call, index) => statesOf(index) ?? partialTypes([], [call]).map((type) => repeatColumn(type, null, rowCount)),
+      (_, index) => statesOf(index) ?? this.groups.emptyStates(index, rowCount),
     );
     return { rowCount, columns: [...labels, ...states] };
   }
