@@ -1,4 +1,4 @@
-import { type Address, encodingKernels, heap, scratch, sliceKernels } from '../../kernels/index.ts';
+import { type Address, encodingKernels, heap, scratch, sliceKernels, u32At } from '../../kernels/index.ts';
 import { CodeTiles, type SliceList, sliceList } from '../code-tiles.ts';
 import type { Mask } from '../mask.ts';
 import {
@@ -51,7 +51,10 @@ export function totalsByDecoding(mask: Mask, { keys, sums, maxima }: TotalsReque
       }
     }
 
-    const { found, rowCounts } = takeCounts(countTable, groupCount(keys), counting >= 0);
+    // The count is the low half of a table of its own, or the top of the high half of a sum's.
+    const counts = u32At(countTable, 2 * groupCount(keys)).subarray(Number(counting >= 0));
+    const found = occupiedGroups(counts);
+    const rowCounts = takeCounts(counts, found, counting >= 0 ? COUNT_SHIFT : 0);
     return {
       digits: digitsOfGroups(found, keys),
       rowCounts,
@@ -87,21 +90,30 @@ function groupReader(
   };
 }
 
-/** Finds the groups that have rows. Counts that share their table with a sum are taken out of it. */
-function takeCounts(table: Address, size: number, shared: boolean): { found: number[]; rowCounts: Float64Array } {
-  const { u32 } = heap;
-  const found: number[] = [];
-  const counts: number[] = [];
-  for (let group = 0, at = (table >>> 2) + Number(shared); group < size; group++, at += 2) {
-    if (u32[at] === 0) continue;
-    found.push(group);
-    counts.push(shared ? u32[at] >>> COUNT_SHIFT : u32[at]);
-    if (shared) u32[at] &= (1 << COUNT_SHIFT) - 1;
-  }
-  return { found, rowCounts: new Float64Array(counts) };
+/** `counts` has a word for each group at every other place. */
+function occupiedGroups(counts: Uint32Array): Uint32Array {
+  const size = Math.ceil(counts.length / 2);
+  const found = u32At(scratch.allocate(4 * size), size);
+  return found.subarray(0, listOccupied(counts, found));
 }
 
-function entriesOf(table: Address, groups: readonly number[]): Float64Array {
+function listOccupied(counts: Uint32Array, found: Uint32Array): number {
+  let length = 0;
+  for (let group = 0; group < found.length; group++) if (counts[2 * group] !== 0) found[length++] = group;
+  return length;
+}
+
+/** Leaves the bits below `shift`, which belong to a sum. */
+function takeCounts(counts: Uint32Array, groups: Uint32Array, shift: number): Float64Array {
+  const rowCounts = new Float64Array(groups.length);
+  for (let i = 0; i < groups.length; i++) {
+    rowCounts[i] = counts[2 * groups[i]] >>> shift;
+    counts[2 * groups[i]] &= (1 << shift) - 1;
+  }
+  return rowCounts;
+}
+
+function entriesOf(table: Address, groups: Uint32Array): Float64Array {
   const { u32 } = heap;
   const entries = new Float64Array(groups.length);
   for (let i = 0; i < groups.length; i++) {

@@ -44,7 +44,7 @@ export function groupCount(keys: readonly GroupKey[]): number {
   return keys.reduce((count, key) => count * key.size, 1);
 }
 
-export function digitsOfGroups(groups: readonly number[], keys: readonly GroupKey[]): Uint32Array[] {
+export function digitsOfGroups(groups: ArrayLike<number>, keys: readonly GroupKey[]): Uint32Array[] {
   return keys.map((key, index) => {
     const place = groupCount(keys.slice(index + 1));
     const digits = new Uint32Array(groups.length);

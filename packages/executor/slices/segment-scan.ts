@@ -66,7 +66,8 @@ export class SegmentScan {
     if (live !== null) keepRows(mask, live);
     if (this.read.conditions.length === 0) return mask;
     const filter = this.shared.filters.ofConditions(this.read.conditions, this.context.settings);
-    filter.bind(this).narrow(mask, countRows(mask));
+    const isWhole = live === null && this.read.window === undefined;
+    filter.bind(this).narrow(mask, isWhole ? this.read.rowCount : countRows(mask));
     return mask;
   }
 

@@ -98,6 +98,6 @@ export function maskSetRange(mask: usize, startRow: u32, endRow: u32): void {
     return;
   }
   store<u64>(first, load<u64>(first) | head);
-  for (let at = first + 8; at < last; at += 8) store<u64>(at, ~<u64>0);
+  memory.fill(first + 8, 0xff, last - first - 8);
   store<u64>(last, load<u64>(last) | tail);
 }

@@ -28,6 +28,16 @@ function padded(digit: Digit): Digit {
     : digit;
 }
 
+function joined(held: Digit | undefined, wanted: Digit): Digit {
+  if (held === undefined || wanted.dictionary) return wanted;
+  const base = Math.min(held.base, wanted.base);
+  return { base, radix: Math.max(held.base + held.radix, wanted.base + wanted.radix) - base };
+}
+
+function slotCountOf(digits: readonly Digit[]): number {
+  return digits.reduce((product, { radix }) => product * radix, 1);
+}
+
 function covers(held: Digit, wanted: Digit): boolean {
   const offset = wanted.base - held.base;
   return held.dictionary === wanted.dictionary && offset >= 0 && offset + wanted.radix <= held.radix;
@@ -68,10 +78,12 @@ export class DenseCache {
     const wanted = columns.map(digitOf);
     if (!wanted.every((digit) => digit !== null)) return false;
     if (wanted.every((digit, at) => this.digits[at] && covers(this.digits[at], digit))) return true;
-    const digits = wanted.map(padded);
-    const slotCount = digits.reduce((product, { radix }) => product * radix, 1);
-    if (slotCount > Math.min(rowCount * SLOTS_PER_ROW, MAX_SLOTS)) return false;
-    [this.digits, this.slots] = [digits, new Int32Array(slotCount)];
+    // Batches that sweep through the same ranges again, as sorted partials do, then end up sharing one table.
+    const digits = [wanted.map((digit, at) => joined(this.digits[at], digit)), wanted]
+      .map((candidate) => candidate.map(padded))
+      .find((candidate) => slotCountOf(candidate) <= Math.min(rowCount * SLOTS_PER_ROW, MAX_SLOTS));
+    if (digits === undefined) return false;
+    [this.digits, this.slots] = [digits, new Int32Array(slotCountOf(digits))];
     return true;
   }
 
