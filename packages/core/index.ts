@@ -16,6 +16,7 @@ export * from './node-api.ts';
 export * from './package-path.ts';
 export * from './session.ts';
 export * from './settings.ts';
+export * from './shuffle.ts';
 export * from './table.ts';
 export * from './task.ts';
 export * from './text/index.ts';

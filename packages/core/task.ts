@@ -1,7 +1,8 @@
 import type { Batch } from './batch.ts';
 import type { AggregateCall, Expr, SortKey } from './expression.ts';
 import type { Settings } from './settings.ts';
-import type { FileId, Segment } from './table.ts';
+import type { SegmentShuffle, ShuffleTask } from './shuffle.ts';
+import type { FileId, NodeId, Segment } from './table.ts';
 
 /** What a scan makes of the rows that pass its filter. */
 export type Operation =
@@ -34,6 +35,8 @@ export interface SegmentRead extends Pick<Segment, 'id' | 'rowCount' | 'packs' |
   readonly conditions: readonly number[];
   /** Only these rows, start up to end, so that a large result can come a piece at a time. Starts on a chunk. */
   readonly window?: readonly [number, number];
+  /** Without it, the node that is sent the scan borrows the columns that it lacks. */
+  readonly shuffle?: SegmentShuffle;
 }
 
 /** A read of one table. A task is a scan of the segments that one node, or one thread, is to answer. */
@@ -71,7 +74,12 @@ export interface BitmapTask {
   readonly intersect?: boolean;
 }
 
-export type Task = Scan | BitmapTask;
+export type Task = Scan | BitmapTask | ShuffleTask;
+
+/** The nodes that a task's shuffles wait on. One may come more than once. */
+export function sitesOf(task: Task): NodeId[] {
+  return task.kind === 'scan' ? task.segments.flatMap(({ shuffle }) => shuffle?.sites.map(({ id }) => id) ?? []) : [];
+}
 
 /** The totals of EXPLAIN ANALYZE. */
 export interface Counters {
@@ -108,6 +116,7 @@ export interface TaskOutputs {
   scan: readonly Batch[];
   /** Portable Roaring, one for each union. */
   bitmaps: readonly Uint8Array[];
+  shuffle: unknown;
 }
 
 export interface TaskResult<T extends Task = Task> {

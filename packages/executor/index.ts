@@ -8,4 +8,5 @@ export * from './rows/index.ts';
 export { runBitmapTask } from './run-bitmaps.ts';
 export { describeScan, runScan, type ScanPaths } from './run-scan.ts';
 export { ScanResources } from './scan-resources.ts';
+export * from './shuffle/index.ts';
 export type { Path } from './slices/index.ts';

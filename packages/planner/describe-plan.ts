@@ -3,7 +3,12 @@ import { describeCall, describeDirection, describeExpr, shortened } from './desc
 import type { Plan, PlanOf } from './plan.ts';
 
 /** How the executor will run a scan, as `name=value` words: for its operation, and for each of its conditions. */
-export type ScanPaths = (scan: Scan) => { readonly operation: string; readonly conditions: readonly string[] };
+export type ScanPaths = (scan: Scan) => {
+  readonly operation: string;
+  readonly conditions: readonly string[];
+  /** Whole lines, on how its wide sums cross the network. */
+  readonly shuffles: readonly string[];
+};
 
 interface Description {
   readonly lines: readonly string[];
@@ -96,7 +101,7 @@ function describeScan({ table, scan, knownRows }: PlanOf<'scan'>, paths: ScanPat
   const filters = textsOf(scan.conditions, columns).map((text, index) => `Filter ${text} ${path.conditions[index]}`);
   const counted = knownRows ? ` rows_from_catalog=${knownRows}` : '';
   const source = `Scan ${table.name} segments=${scan.segments.length}/${table.segments.length}${counted}`;
-  return { lines: [`${title} ${path.operation}`, ...indent([...filters, source])], names };
+  return { lines: [`${title} ${path.operation}`, ...indent([...filters, ...path.shuffles, source])], names };
 }
 
 function describeOperation(

@@ -8,3 +8,12 @@ export { rowsWithoutNulls } from './key-index.ts';
 export type { Fetch, FetchPurpose, Plan, PlanOf } from './plan.ts';
 export { planQuery } from './plan-query.ts';
 export { planScan } from './plan-scan.ts';
+export {
+  cheapestShuffle,
+  passCostNs,
+  type ShuffleEstimate,
+  type SumShape,
+  transferCostNs,
+} from './shuffle/cost-model.ts';
+export { type Edge, routeOf } from './shuffle/route.ts';
+export { termSize } from './shuffle/term-size.ts';

@@ -1,4 +1,4 @@
-import type { Column, Counters, FileId, SegmentRead } from '../core/index.ts';
+import type { Column, Counters, FileId, PackRef, SegmentRead } from '../core/index.ts';
 import { type Address, maskBytes, maskKernels, scratch } from '../kernels/index.ts';
 import { readBitmapFile } from './bitmap-file.ts';
 import type { Lease } from './buffer-pool.ts';
@@ -38,7 +38,7 @@ export function openSegment(
   return new PackReader(read, files, counters);
 }
 
-function openColumn(blocks: readonly ColumnBlock[]): StoredColumn & EncodedColumn {
+function openColumn(blocks: readonly ColumnBlock[], refs: readonly PackRef[]): StoredColumn & EncodedColumn {
   const [block] = blocks;
   const { descriptor } = block;
   switch (descriptor.encoding) {
@@ -53,9 +53,9 @@ function openColumn(blocks: readonly ColumnBlock[]): StoredColumn & EncodedColum
     case 'terms':
       return new Terms(block, descriptor);
     case 'scaled-vector':
-      return new ScaledVector(blocks, descriptor);
+      return new ScaledVector(blocks, refs, descriptor);
     case 'quantised-vector':
-      return new QuantisedVector(blocks, descriptor);
+      return new QuantisedVector(blocks, refs, descriptor);
   }
 }
 
@@ -99,7 +99,10 @@ class PackReader implements SegmentReader {
     if (column) return column;
     const refs = this.read.packs.filter((pack) => pack.firstColumn <= position && position < pack.endColumn);
     if (refs.length === 0) throw new RangeError(`none of the packs being read holds column ${position}`);
-    column = openColumn(refs.map(({ file }) => new ColumnBlock(this.pack(file), position)));
+    column = openColumn(
+      refs.map(({ file }) => new ColumnBlock(this.pack(file), position)),
+      refs,
+    );
     this.columns.set(position, column);
     return column;
   }

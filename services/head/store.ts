@@ -2,6 +2,7 @@ import type { CatalogState, Change } from '../../packages/catalog/index.ts';
 import type {
   Batch,
   FileId,
+  NodeAddress,
   Scan,
   Segment,
   TableSchema,
@@ -22,6 +23,8 @@ export interface QueryContext extends TaskContext {
 export interface Reader {
   /** The scan's partials, each segment's exactly once. A `rows` scan's come in storage order, as they are pulled. */
   scan(scan: Scan, context: QueryContext): AsyncIterable<Batch>;
+  /** Lines for EXPLAIN, on the shuffles that the scan would now set out with. */
+  describeShuffles(scan: Scan, context: QueryContext): string[];
   /** Groups `items` by a live node that holds each one's files, and runs a task on each group. */
   scatter<Item, T extends Task>(work: Scatter<Item, T>, context: QueryContext): AsyncIterable<Gathered<Item, T>>;
   /** A whole file, checked against the catalog's checksum. */
@@ -35,7 +38,14 @@ export interface Scatter<Item, T extends Task> {
   /** Set when an item costs less than a call does, so that few nodes are better than many. */
   readonly light?: boolean;
   /** Called again, with fewer items or another node, after a failure. */
-  task(items: readonly Item[], node: string): T;
+  task(items: readonly Item[], where: Whereabouts): T;
+}
+
+export interface Whereabouts {
+  /** The node that is to run the task. */
+  readonly node: NodeAddress;
+  /** The healthiest of the nodes that the query may still ask for a file. */
+  holders(file: FileId): readonly NodeAddress[];
 }
 
 export interface Gathered<Item, T extends Task> {

@@ -53,7 +53,11 @@ export class IndexNode implements NodeApi {
       crashes.inc({});
       telemetry.log.error({ err }, 'a task thread crashed');
     });
-    this.runner = new TaskRunner(this.threads, options.transport);
+    const received = telemetry.counter({
+      name: 'received_bytes_total',
+      help: 'Bytes of partial sums, fetched rows and borrowed columns that came to this node from its peers.',
+    });
+    this.runner = new TaskRunner(this.threads, options.transport, (sizeBytes) => received.inc({}, sizeBytes));
     this.taskSeconds = telemetry.histogram({
       name: 'task_duration_seconds',
       help: 'Time that a node spent on a task.',

@@ -1,50 +1,64 @@
 import {
   addCounters,
-  asError,
   type BitmapTask,
   columnsOf,
   type FileId,
   filesOf,
-  newId,
   operationExprs,
   type Scan,
   type SegmentRead,
-  SlicebaseError,
-  type Task,
+  type ShuffleTask,
   type TaskRequest,
   type TaskResult,
   type Transport,
   together,
   zeroCounters,
 } from '../../packages/core/index.ts';
-import { fetchFromPeers } from './peers.ts';
+import { type Rewrites, rewritesOf } from '../../packages/executor/index.ts';
+import { Loan } from './loan.ts';
+import type { Call } from './shuffle/calls.ts';
+import { shuffleSegment } from './shuffle/final-reducer.ts';
+import { Mailbox } from './shuffle/mailbox.ts';
+import { type NodeParts, Site } from './shuffle/site.ts';
 import type { ThreadPool } from './thread-pool.ts';
 
 /** A thread takes a long task a piece at a time, so that short ones get a turn in between. */
 const PIECE_ROWS = 2 ** 25;
 const NOTHING_BORROWED: ReadonlyMap<FileId, Uint8Array> = new Map();
 
-/** Splits a task among the threads, and borrows from other nodes the columns that this one lacks. */
+/** Splits a task among the threads, and shuffles with other nodes, or borrows from them, for the columns that this one lacks. */
 export class TaskRunner {
+  private readonly parts: NodeParts;
+
   constructor(
     private readonly threads: ThreadPool,
-    private readonly transport: Transport,
-  ) {}
+    transport: Transport,
+    onReceived: NodeParts['onReceived'],
+  ) {
+    this.parts = { threads, transport, mailbox: new Mailbox(), onReceived };
+  }
 
-  run(request: TaskRequest, signal: AbortSignal | undefined): Promise<TaskResult> {
+  run(request: TaskRequest, signal: AbortSignal): Promise<TaskResult> {
     const { task } = request;
     switch (task.kind) {
       case 'scan':
         return this.scan({ ...request, task }, signal);
       case 'bitmaps':
         return this.bitmaps({ ...request, task }, signal);
+      case 'shuffle':
+        return this.serveShuffle({ ...request, task }, signal);
     }
   }
 
   private async scan(request: TaskRequest<Scan>, signal: AbortSignal | undefined): Promise<TaskResult> {
     const { task, settings, elsewhere } = request;
     const isLocal = (segment: SegmentRead): boolean =>
-      filesOf(segment).every((file) => !Object.hasOwn(elsewhere, file));
+      !segment.shuffle && filesOf(segment).every((file) => !Object.hasOwn(elsewhere, file));
+    let known: Rewrites | undefined;
+    const rewrites = (): Rewrites => {
+      known ??= rewritesOf(task);
+      return known;
+    };
     const runPiece = (thread: number, segments: SegmentRead[], linked: AbortSignal): Promise<TaskResult> =>
       isLocal(segments[0])
         ? this.threads.call(
@@ -52,7 +66,7 @@ export class TaskRunner {
             { kind: 'run', task: { ...task, segments }, settings, borrowed: NOTHING_BORROWED },
             linked,
           )
-        : this.borrowAndRun(thread, request, segments[0], linked);
+        : this.acrossNodes(thread, request, segments[0], rewrites, linked);
     // Rows must come in storage order, so their segments are not run side by side.
     const inOrder = task.operation.kind === 'rows';
     const shares = (inOrder ? task.segments.map((segment) => [segment]) : [task.segments])
@@ -68,59 +82,41 @@ export class TaskRunner {
     return this.threads.call(thread, { kind: 'run', task, settings, borrowed: NOTHING_BORROWED }, signal);
   }
 
-  private async borrowAndRun(
+  private async serveShuffle(request: TaskRequest<ShuffleTask>, signal: AbortSignal): Promise<TaskResult> {
+    const site = new Site(this.parts, request, zeroCounters());
+    return { output: await site.answer(request.task.call as Call, signal), counters: site.counters };
+  }
+
+  /** One segment whose packs are not all here. */
+  private async acrossNodes(
     thread: number,
-    { task, settings, elsewhere }: TaskRequest<Scan>,
-    segment: SegmentRead,
+    request: TaskRequest<Scan>,
+    { shuffle, ...segment }: SegmentRead,
+    rewrites: () => Rewrites,
     signal: AbortSignal,
   ): Promise<TaskResult> {
-    const wanted = [
-      ...columnsOf([...segment.conditions.map((at) => task.conditions[at]), ...operationExprs(task.operation)]),
-    ];
-    const borrowed = new Map<FileId, Uint8Array>();
-    const origins = new Map<FileId, { readonly file: FileId; readonly node: string }>();
-    // A pack of some columns is not the pack, so it goes by another name and no cache can mistake the two.
-    const borrow = async (
-      file: FileId,
-      columns: readonly number[] | undefined,
-      linked: AbortSignal,
-    ): Promise<FileId> => {
-      if (!Object.hasOwn(elsewhere, file) || columns?.length === 0) return file;
-      const { bytes, source } = await fetchFromPeers(
-        this.transport,
-        { file, columns, sources: elsewhere[file] },
-        linked,
-      );
-      const alias = newId();
-      borrowed.set(alias, bytes);
-      origins.set(alias, { file, node: source.id });
-      return alias;
-    };
-    const borrowPack = async (pack: SegmentRead['packs'][number], linked: AbortSignal): Promise<typeof pack> => {
-      const columns = wanted.filter((column) => column >= pack.firstColumn && column < pack.endColumn);
-      return { ...pack, file: await borrow(pack.file, columns, linked) };
-    };
-    const packs = await together(segment.packs, signal, borrowPack, 8);
-    const deletes = segment.deletes && {
-      ...segment.deletes,
-      file: await borrow(segment.deletes.file, undefined, signal),
-    };
-    try {
-      const piece: Task = { ...task, segments: [{ ...segment, packs, deletes }] };
-      const result = await this.threads.call(thread, { kind: 'run', task: piece, settings, borrowed }, signal);
-      for (const bytes of borrowed.values()) result.counters.shuffledBytes += bytes.length;
-      return result;
-    } catch (thrown) {
-      const error = asError(thrown);
-      const origin = origins.get(error.file ?? '');
-      throw origin
-        ? new SlicebaseError(error.code, error.message.replaceAll(error.file as string, origin.file), origin)
-        : error;
-    }
+    const { task, settings, elsewhere } = request;
+    const site = new Site(this.parts, request, {
+      ...zeroCounters(),
+      estimatedShuffledBytes: shuffle?.estimatedBytes ?? 0,
+    });
+    const shuffled = shuffle && (await shuffleSegment(site, request, rewrites(), segment, shuffle, signal));
+    if (shuffled) return { output: shuffled, counters: site.counters };
+
+    const wanted = columnsOf([
+      ...segment.conditions.map((at) => task.conditions[at]),
+      ...operationExprs(task.operation),
+    ]);
+    const loan = await Loan.take(this.parts.transport, elsewhere, segment, [...wanted], signal);
+    site.received(loan.sizeBytes);
+    const piece = { kind: 'run', task: { ...task, segments: [loan.read] }, settings, borrowed: loan.files } as const;
+    const result = await loan.tracing(this.threads.call(thread, piece, signal));
+    addCounters(result.counters, site.counters);
+    return result;
   }
 }
 
-/** Runs of segments that are all here; a segment that borrows goes alone, which bounds what is borrowed at once. */
+/** Runs of segments that are all here; any other goes alone, which bounds what is held from peers at once. */
 function piecesOf(segments: readonly SegmentRead[], isLocal: (segment: SegmentRead) => boolean): SegmentRead[][] {
   const pieces: SegmentRead[][] = [];
   let roomRows = 0;

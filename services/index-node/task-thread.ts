@@ -1,14 +1,15 @@
 // The entry point of an index node's worker threads.
 import {
   type Batch,
+  type BitmapTask,
   type FileId,
-  type Task,
+  type Scan,
   type TaskContext,
   type TaskResult,
   trimColumn,
   zeroCounters,
 } from '../../packages/core/index.ts';
-import { runBitmapTask, runScan, ScanResources } from '../../packages/executor/index.ts';
+import { runBitmapTask, runScan, runShuffleWork, ScanResources } from '../../packages/executor/index.ts';
 import { projectPack } from '../../packages/storage/index.ts';
 import { serveThread } from '../../packages/threads/index.ts';
 import { filePath } from './file-path.ts';
@@ -16,7 +17,7 @@ import type { ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protoc
 
 const trimmed = ({ rowCount, columns }: Batch): Batch => ({ rowCount, columns: columns.map(trimColumn) });
 
-function runTask(task: Task, resources: ScanResources, context: TaskContext): TaskResult['output'] {
+function runTask(task: Scan | BitmapTask, resources: ScanResources, context: TaskContext): TaskResult['output'] {
   switch (task.kind) {
     case 'scan':
       return runScan(task, resources, context).map(trimmed);
@@ -32,10 +33,15 @@ serveThread<ThreadSetup, ThreadRequest, ThreadResponse>(({ folder, budgetBytes }
   const answer = (request: ThreadRequest, checkpoint: () => void): ThreadResponse['answer'] => {
     switch (request.kind) {
       case 'run':
+      case 'shuffle':
         try {
           borrowed = request.borrowed;
           const context = { settings: request.settings, counters: zeroCounters(), checkpoint };
-          return { output: runTask(request.task, resources, context), counters: context.counters };
+          const output =
+            request.kind === 'run'
+              ? runTask(request.task, resources, context)
+              : runShuffleWork(request.work, resources, context);
+          return { output, counters: context.counters };
         } finally {
           if (borrowed.size > 0) resources.forget([...borrowed.keys()]);
           borrowed = new Map();

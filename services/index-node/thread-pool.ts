@@ -61,6 +61,10 @@ export class ThreadPool {
     return shares;
   }
 
+  homeOfSegment(segment: SegmentRead): number {
+    return this.share([segment]).findIndex((share) => share.length > 0);
+  }
+
   /** For files that belong to no segment. Ids are random, so their digits spread them evenly. */
   homeOf(file: FileId): number {
     return Number.parseInt(file.slice(0, 6), 16) % this.threads.length || 0;

@@ -1,4 +1,5 @@
-import type { FileId, Settings, Task, TaskResult } from '../../packages/core/index.ts';
+import type { BitmapTask, Counters, FileId, Scan, Settings, TaskResult } from '../../packages/core/index.ts';
+import type { ShuffleOutputs, ShuffleWork } from '../../packages/executor/index.ts';
 
 export interface ThreadSetup {
   readonly folder: string;
@@ -9,7 +10,13 @@ export type ThreadRequest =
   /** `borrowed` holds files from other nodes, for this task only. */
   | {
       readonly kind: 'run';
-      readonly task: Task;
+      readonly task: Scan | BitmapTask;
+      readonly settings: Settings;
+      readonly borrowed: ReadonlyMap<FileId, Uint8Array>;
+    }
+  | {
+      readonly kind: 'shuffle';
+      readonly work: ShuffleWork;
       readonly settings: Settings;
       readonly borrowed: ReadonlyMap<FileId, Uint8Array>;
     }
@@ -18,6 +25,7 @@ export type ThreadRequest =
 
 export interface ThreadAnswers {
   run: TaskResult;
+  shuffle: { readonly output: ShuffleOutputs[keyof ShuffleOutputs]; readonly counters: Counters };
   project: Uint8Array;
   forget: null;
 }

@@ -7,6 +7,7 @@ import {
   packagePath,
   SlicebaseError,
   SqlState,
+  sitesOf,
   type Transport,
   together,
 } from '../../packages/core/index.ts';
@@ -90,7 +91,9 @@ export class JobWorker implements JobHandlers {
   ): Promise<JobOutput<'map'>> => {
     const { parcels, transport, telemetry } = this.options;
     const causes: string[] = [];
+    const lost = new Set<string>();
     for (const { node, request } of decodeMessage<Attempt[]>(await parcels.get(attempts, signal))) {
+      if (sitesOf(request.task).some((site) => lost.has(site))) continue;
       try {
         const { output, counters } = await withinTime(node, MAP_TASK_MS, signal, (timed) =>
           transport.node(node).run(request, timed),
@@ -103,6 +106,7 @@ export class JobWorker implements JobHandlers {
         if (!isMachineFault(error) || signal.aborted) throw error;
         telemetry.log.info({ queryId, node: node.id, reason: error.message }, 'trying another replica');
         causes.push(`node ${node.id}: ${error.message}`);
+        lost.add(error.node ?? node.id);
       }
     }
     throw new SlicebaseError(SqlState.insufficientResources, `no replica could run a task (${causes.join('; ')})`);

@@ -7,3 +7,8 @@
 export { rankPath } from './keys.ts';
 export { NearestMerger, NearestRankings } from './nearest.ts';
 export { Ranking } from './ranking.ts';
+export { Extent } from './score/extent.ts';
+export { type Grid, Grids } from './score/grid.ts';
+export { limitOf, type Measure, measureOf } from './score/measure.ts';
+export { addScore, place, presentRows, unboundedRows } from './score/place.ts';
+export { type Arithmetic, isExtreme, type Score, type Source, type Term } from './score/score.ts';

@@ -10,5 +10,5 @@ export { FilterPlans, filterPath } from './filters/plan-filter.ts';
 export { KeptTables } from './kept-tables.ts';
 export { RangeCache } from './range-cache.ts';
 export { SegmentScan } from './segment-scan.ts';
-export { isSliceable } from './sliceable.ts';
+export { isSliceable, mayFail } from './sliceable.ts';
 export { type ExprSlices, Slicer, slicesOf } from './slicer.ts';

@@ -13,7 +13,7 @@ import { type Implementation, implement } from '../implement.ts';
 export const NODE_SERVICE = 'slicebase.internal.v1.NodeService';
 
 /** Raise it when a task gains something that an older node would ignore or misread. */
-export const TASK_FORMAT = 1;
+export const TASK_FORMAT = 2;
 
 /** Serves the index node whose id is `id`. */
 export function nodeService(id: NodeId, api: NodeApi): Implementation {

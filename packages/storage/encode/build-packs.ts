@@ -10,7 +10,7 @@ import {
   unsupported,
 } from '../../core/index.ts';
 import { scratch } from '../../kernels/index.ts';
-import { type Descriptor, sliceCountOf } from '../pack/descriptor.ts';
+import { type Descriptor, type Encoding, sliceCountOf } from '../pack/descriptor.ts';
 import { type Block, writePack } from '../pack/directory.ts';
 import { type PackPlace, packLayout } from '../pack/layout.ts';
 import { encodeSlice } from '../pack/slice-codec.ts';
@@ -94,23 +94,9 @@ function buildColumn(column: Column, position: number, parts: Parts): { blocks: 
   const { present, nullCount, rowCount } = slicer;
   const notNull = present === null ? NO_SECTION : encodeSlice(present, rowCount);
   const encoded = encode(slicer, column, parts);
-  const blocks = encoded.blocks.map(({ layout, sections: rest }): Block => {
-    const sections = [notNull, ...rest];
-    let end = 0;
-    const ends = Uint32Array.from(sections, (section) => {
-      end += section.length;
-      return end;
-    });
-    const checksums = Uint32Array.from(sections, (section) => crc32(section));
-    const descriptor = encodeMessage({ type: column.type, nullCount, ...layout, ends, checksums } satisfies Descriptor);
-    return {
-      position,
-      sizeBytes: descriptor.length + end,
-      descriptorBytes: descriptor.length,
-      descriptorChecksum: crc32(descriptor),
-      pieces: [descriptor, ...sections],
-    };
-  });
+  const blocks = encoded.blocks.map(({ layout, sections }) =>
+    blockOf(position, { type: column.type, nullCount, ...layout }, [notNull, ...sections]),
+  );
   const summary = {
     min: nullCount < rowCount ? encoded.min : null,
     max: nullCount < rowCount ? encoded.max : null,
@@ -120,4 +106,43 @@ function buildColumn(column: Column, position: number, parts: Parts): { blocks: 
     sizeBytes: blocks.reduce((total, block) => total + block.sizeBytes, 0),
   };
   return { blocks, summary };
+}
+
+/** Whole numbers that are already slices, as those are stored: each is `base` plus its code. */
+export interface SlicedColumn extends Pick<Descriptor, 'type' | 'nullCount'> {
+  readonly base: bigint;
+  readonly maxCode: bigint;
+  readonly slices: readonly Uint8Array[];
+  readonly present: Uint8Array | null;
+}
+
+/** A pack of that one column. */
+export function packOfSlices(
+  rowCount: number,
+  position: number,
+  { slices, present, ...rest }: SlicedColumn,
+): Uint8Array {
+  const sections = [present ?? NO_SECTION, NO_SECTION, NO_SECTION, ...slices];
+  return writePack(rowCount, [blockOf(position, { ...rest, encoding: 'exact', step: 1n }, sections)]);
+}
+
+function blockOf(
+  position: number,
+  layout: Encoding & Pick<Descriptor, 'type' | 'nullCount'>,
+  sections: readonly Uint8Array[],
+): Block {
+  let end = 0;
+  const ends = Uint32Array.from(sections, (section) => {
+    end += section.length;
+    return end;
+  });
+  const checksums = Uint32Array.from(sections, (section) => crc32(section));
+  const descriptor = encodeMessage({ ...layout, ends, checksums } satisfies Descriptor);
+  return {
+    position,
+    sizeBytes: descriptor.length + end,
+    descriptorBytes: descriptor.length,
+    descriptorChecksum: crc32(descriptor),
+    pieces: [descriptor, ...sections],
+  };
 }

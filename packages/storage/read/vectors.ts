@@ -1,4 +1,4 @@
-import type { Column } from '../../core/index.ts';
+import type { Column, PackRef } from '../../core/index.ts';
 import { type Address, f32At, footprintBytes, maskBytes, scratch } from '../../kernels/index.ts';
 import { bufferOf } from '../file-header.ts';
 import { bitLength, type DescriptorOf, Section } from '../pack/descriptor.ts';
@@ -114,8 +114,8 @@ abstract class Vector extends EncodedColumn {
   readonly parts: Part[] = [];
   private readonly dimensions: number;
 
-  /** The blocks come in order of dimension. */
-  constructor(blocks: readonly ColumnBlock[]) {
+  /** The blocks come in order of dimension. Some of a split vector's packs read as one shorter vector. */
+  constructor(blocks: readonly ColumnBlock[], refs: readonly PackRef[]) {
     super(blocks[0]);
     let dimensions = 0;
     for (const block of blocks) {
@@ -126,7 +126,8 @@ abstract class Vector extends EncodedColumn {
       this.parts.push(new Part(block, descriptor, dimensions));
       dimensions += descriptor.bases.length;
     }
-    if (this.type.kind !== 'vector' || this.type.dimensions !== dimensions) {
+    const whole = this.type.kind === 'vector' ? this.type.dimensions : 0;
+    if (dimensions !== refs.reduce((total, { dimensions: [first, end] = [0, whole] }) => total + end - first, 0)) {
       throw this.block.damaged(`the parts of a vector have ${dimensions} dimensions between them`);
     }
     this.dimensions = dimensions;
@@ -153,8 +154,12 @@ export class ScaledVector extends Vector implements ScaledVectorColumn {
   readonly step: number;
   readonly scale: number;
 
-  constructor(blocks: readonly ColumnBlock[], { step, scale }: DescriptorOf<'scaled-vector'>) {
-    super(blocks);
+  constructor(
+    blocks: readonly ColumnBlock[],
+    refs: readonly PackRef[],
+    { step, scale }: DescriptorOf<'scaled-vector'>,
+  ) {
+    super(blocks, refs);
     this.step = step;
     this.scale = scale;
   }
@@ -164,8 +169,8 @@ export class QuantisedVector extends Vector implements QuantisedVectorColumn {
   readonly encoding = 'quantised-vector';
   readonly width: number;
 
-  constructor(blocks: readonly ColumnBlock[], { width }: DescriptorOf<'quantised-vector'>) {
-    super(blocks);
+  constructor(blocks: readonly ColumnBlock[], refs: readonly PackRef[], { width }: DescriptorOf<'quantised-vector'>) {
+    super(blocks, refs);
     this.width = width;
   }
 

@@ -14,7 +14,11 @@ export function explainQuery(
 ): AsyncIterable<Batch> {
   const paths: ScanPaths = (scan) => {
     const { operation, conditions } = describeScan(scan, context.settings);
-    return { operation: `path=${operation}`, conditions: conditions.map((path) => `path=${path}`) };
+    return {
+      operation: `path=${operation}`,
+      conditions: conditions.map((path) => `path=${path}`),
+      shuffles: reader.describeShuffles(scan, context),
+    };
   };
   const startedAtMs = performance.now();
   return withPlan(relation, reader, context, async function* (plan, steps) {

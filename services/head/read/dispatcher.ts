@@ -15,7 +15,9 @@ import { transferTimeoutMs, withinTime } from '../../../packages/jobs/index.ts';
 import type { Counter, Telemetry } from '../../../packages/telemetry/index.ts';
 import type { Fleet } from '../fleet.ts';
 import type { Gathered, QueryContext, Reader, Scatter } from '../store.ts';
+import { describeShuffles } from './describe-shuffles.ts';
 import { asCompleted, inOrder } from './pipeline.ts';
+import { planShuffle } from './plan-shuffle.ts';
 import { type Failure, NodeLoad, Replicas } from './replicas.ts';
 import { scanWork, windowsOf } from './scan-work.ts';
 import { type Dispatch, ScatterRun } from './scatter.ts';
@@ -51,17 +53,28 @@ export class Dispatcher implements Reader, Dispatch {
   async *scan(scan: Scan, context: QueryContext): AsyncGenerator<Batch> {
     const { operation } = scan;
     if (operation.kind !== 'rows') {
-      for await (const { output } of this.scatter(scanWork(scan), context)) yield* output;
+      for await (const { output } of this.scatter(scanWork(scan, context), context)) yield* output;
       return;
     }
     const windows = windowsOf(scan.segments, operation.outputs, operation.limit);
     const answers = inOrder(windows, WINDOWS_AHEAD, context.signal, async (read, signal) => {
       const batches: Batch[] = [];
-      for await (const { output } of this.scatter(scanWork(scan, [read]), { ...context, signal }))
+      for await (const { output } of this.scatter(scanWork(scan, context, [read]), { ...context, signal }))
         batches.push(...output);
       return batches;
     });
     for await (const batches of answers) yield* batches;
+  }
+
+  describeShuffles(scan: Scan, context: QueryContext): string[] {
+    const replicas = this.replicas(context);
+    const spread = scan.segments.filter(({ packs }) => packs.length > 1);
+    const plans = replicas
+      .assign(scanWork(scan, context), spread)
+      .flatMap(({ node, items }) =>
+        items.flatMap((read) => planShuffle(scan, read, replicas.whereabouts(node), context) ?? []),
+      );
+    return describeShuffles(plans);
   }
 
   async *scatter<Item, T extends Task>(
@@ -100,13 +113,13 @@ export class Dispatcher implements Reader, Dispatch {
     }
   }
 
-  /** Finds what to rule out: a damaged copy, on this node or on a peer that it read from, or else the node. */
+  /** Finds what to rule out: a damaged copy or else a node, be it the one that was asked or a peer that it names. */
   blame(node: NodeId, error: SlicebaseError): Failure {
-    if (error.file === undefined || error.code === SqlState.connectionFailure) {
-      this.load.suspect(error.node ?? node);
-      return { node, error };
-    }
     const holder = error.node ?? node;
+    if (error.file === undefined || error.code === SqlState.connectionFailure) {
+      this.load.suspect(holder);
+      return { node: holder, error, reporter: holder === node ? undefined : node };
+    }
     this.fleet.reportDamage(holder, error.file);
     return { node: holder, file: error.file, error };
   }

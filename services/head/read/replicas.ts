@@ -9,12 +9,14 @@ import {
   type TaskRequest,
 } from '../../../packages/core/index.ts';
 import type { Fleet } from '../fleet.ts';
-import type { QueryContext, Scatter } from '../store.ts';
+import type { QueryContext, Scatter, Whereabouts } from '../store.ts';
 
 /** A node that failed, or with `file`, one copy that did. */
 export interface Failure {
   readonly node: NodeId;
   readonly file?: FileId;
+  /** Set when it is only this other node's word that `node` cannot be reached. */
+  readonly reporter?: NodeId;
   readonly error: SlicebaseError;
 }
 
@@ -70,6 +72,12 @@ export class Replicas {
     return new Replicas(this.fleet, this.load, this.context, [...this.failures, failure]);
   }
 
+  /** Rules out a node that cannot reach its peers, and with it all that it has said of them. */
+  withoutReporter(node: NodeId, error: SlicebaseError): Replicas {
+    const believed = this.failures.filter(({ reporter }) => reporter !== node);
+    return new Replicas(this.fleet, this.load, this.context, believed).without({ node, error });
+  }
+
   /** The nodes to try for a file, the healthy first. Throws, naming the cause, if there are none. */
   holders(file: FileId): NodeAddress[] {
     return this.usable(file)
@@ -104,7 +112,13 @@ export class Replicas {
         if (!this.usable(file).includes(node.id)) elsewhere[file] = this.holders(file);
     }
     const { queryId, settings } = this.context;
-    return { queryId, settings, task: work.task(items, node.id), elsewhere };
+    return { queryId, settings, task: work.task(items, this.whereabouts(node)), elsewhere };
+  }
+
+  whereabouts(node: NodeAddress): Whereabouts {
+    const holders = (file: FileId): NodeAddress[] =>
+      this.holders(file).filter(({ id }, _, [best]) => this.doubt(id) === this.doubt(best.id));
+    return { node, holders };
   }
 
   /** Each node that could run an item, with how many of its files the node holds. */

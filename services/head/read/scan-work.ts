@@ -1,12 +1,25 @@
 import { CHUNK_ROWS, type Expr, filesOf, type Scan, type SegmentRead } from '../../../packages/core/index.ts';
-import type { Scatter } from '../store.ts';
+import type { QueryContext, Scatter, Whereabouts } from '../store.ts';
+import { planShuffle } from './plan-shuffle.ts';
 
 /** About how many values one task of a `rows` scan returns at most. */
 const WINDOW_CELLS = 2 ** 21;
 
 /** A scan as work to scatter. Interactive queries and submitted jobs both make their tasks here. */
-export function scanWork(scan: Scan, items: readonly SegmentRead[] = scan.segments): Scatter<SegmentRead, Scan> {
-  return { items, files: filesOf, task: (segments) => ({ ...scan, segments }) };
+export function scanWork(
+  scan: Scan,
+  context: QueryContext,
+  items: readonly SegmentRead[] = scan.segments,
+): Scatter<SegmentRead, Scan> {
+  const planned = (read: SegmentRead, where: Whereabouts): SegmentRead => {
+    const plan = planShuffle(scan, read, where, context);
+    return plan ? { ...read, shuffle: plan.shuffle } : read;
+  };
+  return {
+    items,
+    files: filesOf,
+    task: (reads, where) => ({ ...scan, segments: reads.map((read) => planned(read, where)) }),
+  };
 }
 
 /** Cuts the segments of a `rows` scan into reads whose answers are small enough to hold a few of. */

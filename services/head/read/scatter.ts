@@ -5,6 +5,7 @@ import {
   Scope,
   SlicebaseError,
   SqlState,
+  sitesOf,
   type Task,
   type TaskResult,
   together,
@@ -53,18 +54,19 @@ export class ScatterRun<Item, T extends Task> {
     const { fleet, load } = this.dispatch;
     const { node, items } = assignment;
     const request = replicas.request(this.work, assignment);
+    const involved = [...new Set([node.id, ...sitesOf(request.task)])];
     const startedMs = performance.now();
     const first = new Scope(signal);
     let second: { readonly scope: Scope; readonly answers: Promise<Answer<Item, T>[]> } | undefined;
 
     return new Promise((resolve, reject) => {
-      const hedge = (): void => {
+      const hedge = (slow: NodeId): void => {
         const scope = new Scope(signal);
         const error = new SlicebaseError(SqlState.connectionFailure, 'it is slow to answer');
-        second = { scope, answers: this.hedge({ node: node.id, error }, items, replicas, scope.signal) };
+        second = { scope, answers: this.hedge({ node: slow, error }, items, replicas, scope.signal) };
         const win = (answers: Answer<Item, T>[]): void => {
           resolve(answers);
-          load.suspect(node.id);
+          load.suspect(slow);
           first.abort(error);
         };
         // A hedge that fails leaves the first try to decide.
@@ -72,10 +74,10 @@ export class ScatterRun<Item, T extends Task> {
       };
       const watch = setInterval(() => {
         const elapsedMs = performance.now() - startedMs;
-        const silent = !fleet.isUp(node.id);
-        if (!second && (silent || this.isSlow(elapsedMs))) hedge();
+        const silent = involved.find((id) => !fleet.isUp(id));
+        if (!second && (silent || this.isSlow(elapsedMs))) hedge(silent ?? node.id);
         if (silent && elapsedMs > SILENT_MS)
-          first.abort(new SlicebaseError(SqlState.connectionFailure, 'it does not answer'));
+          first.abort(new SlicebaseError(SqlState.connectionFailure, 'it does not answer', { node: silent }));
       }, WATCH_MS);
 
       const succeed = (result: TaskResult<T>): void => {
@@ -120,8 +122,24 @@ export class ScatterRun<Item, T extends Task> {
     signal: AbortSignal,
   ): Promise<Answer<Item, T>[]> {
     signal.throwIfAborted();
-    const others = replicas.without(failure);
-    return this.again('failure', failure, others.assign(this.work, items), others, signal);
+    const [others, assignments] = this.planWithout(failure, items, replicas);
+    return this.again('failure', failure, assignments, others, signal);
+  }
+
+  /** A node is believed about a peer, unless the head still hears that peer and there is no plan without it. */
+  private planWithout(failure: Failure, items: readonly Item[], replicas: Replicas): [Replicas, Assignment<Item>[]] {
+    const planned = (others: Replicas): [Replicas, Assignment<Item>[]] => [others, others.assign(this.work, items)];
+    try {
+      return planned(replicas.without(failure));
+    } catch (unavailable) {
+      const { node, reporter, error } = failure;
+      if (reporter === undefined || !this.dispatch.fleet.isUp(node)) throw unavailable;
+      try {
+        return planned(replicas.withoutReporter(reporter, error));
+      } catch {
+        throw unavailable;
+      }
+    }
   }
 
   private async hedge(

@@ -6,23 +6,21 @@ import {
   type FileId,
   type Scan,
   type SegmentRead,
-  SlicebaseError,
-  SqlState,
   type Task,
   together,
 } from '../../../packages/core/index.ts';
-import type { Attempt, JobInput, JobOutput, Parcel, ReducePlan } from '../../../packages/jobs/index.ts';
+import type { JobInput, JobOutput, Parcel, ReducePlan } from '../../../packages/jobs/index.ts';
 import type { Courier } from '../prepare/courier.ts';
 import type { Dispatcher } from '../read/dispatcher.ts';
 import { inOrder } from '../read/pipeline.ts';
-import { scanWork, windowsOf } from '../read/scan-work.ts';
+import { windowsOf } from '../read/scan-work.ts';
 import type { Gathered, QueryContext, Reader, Scatter } from '../store.ts';
+import { attemptsFor } from './attempts.ts';
 
 /** Bounds what one reduce job reads, and what a flow leaves in Redis. */
 const MAPS_PER_FLOW = 64;
 const FLOWS_AHEAD = 2;
 const WINDOWS_AHEAD = 4;
-const ATTEMPTS_PER_TASK = 4;
 
 export interface Progress {
   tasksDone: number;
@@ -56,6 +54,10 @@ export class FlowReader implements Reader {
       );
     }
     for await (const batches of answers) yield* batches;
+  }
+
+  describeShuffles(scan: Scan, context: QueryContext): string[] {
+    return this.direct.describeShuffles(scan, context);
   }
 
   scatter<Item, T extends Task>(work: Scatter<Item, T>, context: QueryContext): AsyncIterable<Gathered<Item, T>> {
@@ -104,27 +106,10 @@ export class FlowReader implements Reader {
     const input = { queryId: context.queryId, attempts: newParcel(), partials: newParcel() };
     await this.courier.parcels.put(
       input.attempts,
-      encodeMessage(this.attemptsFor(scan, read, context)),
+      encodeMessage(attemptsFor(scan, read, this.direct.replicas(context), context)),
       context.signal,
     );
     return input;
-  }
-
-  /** The plans that the dispatcher would try in turn, made ahead, since a worker has no catalog. */
-  private attemptsFor(scan: Scan, read: SegmentRead, context: QueryContext): Attempt[] {
-    const work = scanWork(scan, [read]);
-    const attempts: Attempt[] = [];
-    const error = new SlicebaseError(SqlState.connectionFailure, 'it failed');
-    try {
-      for (let replicas = this.direct.replicas(context); attempts.length < ATTEMPTS_PER_TASK; ) {
-        const [assignment] = replicas.assign(work, work.items);
-        attempts.push({ node: assignment.node, request: replicas.request(work, assignment) });
-        replicas = replicas.without({ node: assignment.node.id, error });
-      }
-    } catch (unavailable) {
-      if (attempts.length === 0) throw unavailable;
-    }
-    return attempts;
   }
 
   private count(counters: JobOutput<'map'>, context: QueryContext): void {

@@ -1,0 +1,109 @@
+/** A weighted sum of 260 attributes spread over four node processes, by every way of bringing it together. */
+import { type Batch, INTEGER, type Settings } from '../../packages/core/index.ts';
+import { seededRandom } from '../../packages/kernels/testing/index.ts';
+import { numberColumn } from '../../packages/scalar/index.ts';
+import { TestCluster } from '../../test/support/cluster.ts';
+import { Session } from '../../test/support/session.ts';
+import { figure, median, timeMs } from '../measure.ts';
+import { type Options, progress, type Section, scaled } from '../suite.ts';
+
+const ATTRIBUTES = 260;
+const ROWS = 2 ** 18;
+const BATCH_ROWS = 2 ** 14;
+const WARM_UP_RUNS = 6;
+const FIELDS = Array.from({ length: ATTRIBUTES }, (_, at) => ({ name: `c${at}`, type: INTEGER }));
+const SCORE = FIELDS.map(({ name }, at) => `${((at * 389) % 1999) - 999} * ${name}`).join(' + ');
+
+/** No setting forces borrowing, but a segment borrows when the query reads a column added after it was built. */
+const QUESTIONS = {
+  'Top 20': (borrows: boolean) => `SELECT c0, ${borrows ? 'added' : 0} FROM wide ORDER BY ${SCORE} DESC LIMIT 20`,
+  'Count above a score': (borrows: boolean) => `SELECT count(*), max(${borrows ? 'added' : 0}) FROM wide WHERE ${SCORE} > 0`,
+};
+
+interface Method {
+  readonly label: string;
+  readonly settings: Partial<Settings>;
+  readonly borrows?: boolean;
+}
+
+const METHODS: readonly Method[] = [
+  { label: 'auto', settings: {} },
+  ...[1, 2, 4, 8, 16, 64].map((g): Method => ({ label: `slice_map g=${g}`, settings: { aggregation: 'slice_map', slicesPerGroup: g } })),
+  { label: 'group_tree', settings: { aggregation: 'group_tree' } },
+  { label: 'tree', settings: { aggregation: 'tree' } },
+  { label: 'borrowing columns', settings: {}, borrows: true },
+];
+
+function* batches(rowCount: number): Generator<Batch> {
+  const random = seededRandom(260);
+  for (let done = 0; done < rowCount; done += BATCH_ROWS) {
+    const length = Math.min(BATCH_ROWS, rowCount - done);
+    const values = (): Float64Array => new Float64Array(length).map(() => Math.floor(random() * 2 ** 16));
+    yield { rowCount: length, columns: FIELDS.map(() => numberColumn(INTEGER, values(), null)) };
+  }
+}
+
+function receivedBytes({ nodes }: TestCluster): Promise<number[]> {
+  return Promise.all(
+    nodes.map(async ({ http }) => {
+      const metrics = await (await fetch(`http://${http}/metrics`)).text();
+      return Number(metrics.match(/^slicebase_received_bytes_total\S* (\S+)$/m)?.[1] ?? 0);
+    }),
+  );
+}
+
+async function compare(cluster: TestCluster, question: keyof typeof QUESTIONS, runs: number): Promise<string[][]> {
+  const ask = async ({ settings, borrows = false }: Method, prefix = ''): Promise<string> =>
+    (await Object.assign(new Session(cluster.database), { settings }).rows(prefix + QUESTIONS[question](borrows))).join('\n');
+  const expected = await ask(METHODS[0]);
+  const times = METHODS.map((): number[] => []);
+  // The methods take turns, so that none gains from a warmer process.
+  for (let run = -WARM_UP_RUNS; run < runs; run++) {
+    for (const [at, method] of METHODS.entries()) {
+      const elapsedMs = await timeMs(async () => {
+        if ((await ask(method)) !== expected) throw new Error(`${method.label} changed an answer`);
+      });
+      if (run >= 0) times[at].push(elapsedMs);
+    }
+  }
+  const bestMs = Math.min(...times.map(median));
+  const rows: string[][] = [];
+  for (const [at, method] of METHODS.entries()) {
+    const before = await receivedBytes(cluster);
+    const plan = await ask(method, 'EXPLAIN ANALYZE ');
+    const received = (await receivedBytes(cluster)).map((bytes, node) => bytes - before[node]);
+    const total = (name: string): number => Number(plan.match(new RegExp(` ${name}=(\\d+)`))?.[1]);
+    const [elapsedMs, estimate] = [median(times[at]), total('estimated_shuffled_bytes')];
+    const isAuto = at === 0;
+    const chosen = plan.match(/Shuffle strategy=(.*) slices=/)?.[1] ?? 'borrowing';
+    rows.push([
+      question,
+      isAuto ? `auto: ${chosen}` : method.label,
+      figure(elapsedMs),
+      `${figure(elapsedMs / bestMs)}×${isAuto ? ` (${elapsedMs > 1.2 * bestMs ? '**misses** ' : ''}at most 1.2)` : ''}`,
+      figure(total('shuffled_bytes') / 1e6),
+      estimate > 0 ? figure(estimate / 1e6) : '–',
+      figure(Math.max(...received) / 1e6),
+    ]);
+  }
+  return rows;
+}
+
+export async function shuffle(options: Options): Promise<Section[]> {
+  const cluster = await TestCluster.start({ nodes: 4, headFlags: { replicas: 1 } });
+  try {
+    const session = new Session(cluster.database);
+    progress('loading');
+    await session.load('wide', FIELDS, batches(scaled(ROWS, options)), { columnsPerGroup: 13, segmentRows: ROWS });
+    await session.run('ALTER TABLE wide ADD COLUMN added integer DEFAULT 0');
+    const rows: string[][] = [];
+    for (const question of Object.keys(QUESTIONS) as (keyof typeof QUESTIONS)[]) {
+      progress(question);
+      rows.push(...(await compare(cluster, question, options.runs)));
+    }
+    const header = ['Query', 'Method', 'ms', 'Over the best (target)', 'Total MB', 'Estimated MB', 'Busiest node MB'];
+    return [{ id: 'shuffle', header, rows }];
+  } finally {
+    await cluster.stop();
+  }
+}

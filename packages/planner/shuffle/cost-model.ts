@@ -1,0 +1,164 @@
+/** What a shuffle will cost, and the choice of the cheapest. The formulas are in docs/slice-mapping.md. */
+import { bitLength } from '../../bsi/index.ts';
+import type { Settings, ShuffleMethod } from '../../core/index.ts';
+import { type Edge, type Route, routeOf } from './route.ts';
+import type { ItemSize } from './term-size.ts';
+
+/** Measured with `npm run bench -- shuffle`. They choose between plans that all give the same answer. */
+const COST_NS = { byte: 5, call: 900_000, passByte: 0.03 } as const;
+
+/** One sum of one segment. */
+export interface SumShape {
+  readonly items: readonly (ItemSize & { readonly site: number })[];
+  /** Set for a bound, of which only so many leading slices are passed on. */
+  readonly leadingSlices: number | null;
+  /** For each kind of mask that travels with the partials, the items that give rise to one. */
+  readonly maskItems: readonly (readonly number[])[];
+}
+
+export interface Transfer {
+  /** 1 for what mappers send, and one more for each reducer that it has been through. */
+  readonly hop: number;
+  readonly from: number;
+  readonly to: number;
+  readonly slices: number;
+}
+
+export interface ShuffleEstimate {
+  readonly method: ShuffleMethod;
+  readonly transfers: readonly Transfer[];
+  readonly totalBytes: number;
+  readonly busiestBytes: number;
+  readonly costNs: number;
+}
+
+/** A partial sum as the model sees it: no row's value exceeds `most << depth`. */
+interface Part {
+  readonly depth: number;
+  readonly most: bigint;
+}
+
+interface Share {
+  readonly parts: readonly Part[];
+  /** The kinds of mask that come with it. */
+  readonly masks: ReadonlySet<number>;
+  readonly hop: number;
+  /** On the longest path to it. */
+  readonly passes: number;
+}
+
+const slicesIn = (parts: readonly Part[]): number => parts.reduce((total, { most }) => total + bitLength(most), 0);
+
+/** The cost of moving bytes to one node in so many calls, which is all that borrowing columns takes. */
+export function transferCostNs(sizeBytes: number, callCount: number): number {
+  return COST_NS.byte * sizeBytes + COST_NS.call * callCount;
+}
+
+export function passCostNs(passes: number, sliceBytes: number): number {
+  return COST_NS.passByte * passes * sliceBytes;
+}
+
+/** The cheapest method that the settings allow. `tree` never beats `group_tree`, so it runs only when asked for. */
+export function cheapestShuffle(sums: readonly SumShape[], sliceBytes: number, settings: Settings): ShuffleEstimate {
+  const { aggregation, slicesPerGroup } = settings;
+  const siteCount = new Set([0, ...sums.flatMap(({ items }) => items.map(({ site }) => site))]).size;
+  const width = Math.max(1, ...sums.map((sum) => bitLength(localSum(sum, sum.items))));
+  // A smaller g than the one that gives each reducer a group only adds carries.
+  const sizes =
+    slicesPerGroup > 0 ? [slicesPerGroup] : Array.from({ length: siteCount }, (_, at) => Math.ceil(width / (at + 1)));
+  const methods: ShuffleMethod[] = [
+    ...[...new Set(sizes)].map((groupSlices) => ({
+      strategy: 'slice_map' as const,
+      groupSlices,
+      reducerCount: Math.min(siteCount, Math.ceil(width / groupSlices)),
+    })),
+    { strategy: aggregation === 'tree' ? 'tree' : 'group_tree', groupSlices: 0, reducerCount: 1 },
+  ];
+  return methods
+    .filter(({ strategy }) => aggregation === 'auto' || strategy === aggregation)
+    .map((method) => estimateShuffle(sums, sliceBytes, method))
+    .reduce((best, next) => (next.costNs < best.costNs ? next : best));
+}
+
+export function estimateShuffle(sums: readonly SumShape[], sliceBytes: number, method: ShuffleMethod): ShuffleEstimate {
+  const transfers: Transfer[] = [];
+  let [passes, callCount] = [0, 0];
+  for (const sum of sums) {
+    const route = routeOf(
+      method,
+      sum.items.map(({ site }) => site),
+    );
+    const before = transfers.length;
+    passes += walk(route, sum, method, transfers);
+    // What goes to site 0 mostly comes back on the call that started its sender.
+    callCount += new Set(route.steps.map(({ site }) => site).filter((site) => site !== 0)).size;
+    callCount += transfers.slice(before).filter(({ to }) => to !== 0).length;
+  }
+  const received = new Map<number, number>();
+  for (const { to, slices } of transfers) received.set(to, (received.get(to) ?? 0) + slices * sliceBytes);
+  const totalBytes = [...received.values()].reduce((total, bytes) => total + bytes, 0);
+  const busiestBytes = Math.max(0, ...received.values());
+  const costNs = transferCostNs(busiestBytes, callCount) + passCostNs(passes, sliceBytes);
+  return { method, transfers, totalBytes, busiestBytes, costNs };
+}
+
+/** Runs the route on sizes instead of slices. Returns the adder passes on its longest path. */
+function walk({ steps, last }: Route, sum: SumShape, method: ShuffleMethod, transfers: Transfer[]): number {
+  const made: Share[][] = [];
+  const reduce = (site: number, edges: readonly Edge[], byGroup: boolean): Share => {
+    const inputs = edges.map(({ step, share }) => {
+      const { parts, masks, hop } = made[step][share];
+      const from = steps[step].site;
+      if (from !== site) transfers.push({ hop, from, to: site, slices: slicesIn(parts) + masks.size });
+      return made[step][share];
+    });
+    const parts = inputs.flatMap((input) => input.parts);
+    const depths = byGroup ? [...new Set(parts.map(({ depth }) => depth))] : [0];
+    const mostAt = (depth: number): bigint =>
+      parts.reduce(
+        (total, part) => total + (part.depth === depth || !byGroup ? part.most << BigInt(part.depth - depth) : 0n),
+        0n,
+      );
+    return {
+      parts: depths.map((depth) => ({ depth, most: byGroup ? mostAt(depth) : leading(sum, mostAt(depth)) })),
+      masks: new Set(inputs.flatMap(({ masks }) => [...masks])),
+      hop: 1 + Math.max(...inputs.map(({ hop }) => hop)),
+      passes: slicesIn(parts) + Math.max(...inputs.map(({ passes }) => passes)),
+    };
+  };
+  for (const step of steps) {
+    made.push(step.kind === 'map' ? mapShares(sum, step, method) : [reduce(step.site, step.inputs, step.byGroup)]);
+  }
+  return reduce(0, last, false).passes;
+}
+
+function mapShares(
+  sum: SumShape,
+  { items, shareCount }: { readonly items: readonly number[]; readonly shareCount: number },
+  { strategy, groupSlices }: ShuffleMethod,
+): Share[] {
+  const own = items.map((item) => sum.items[item]);
+  const most = localSum(sum, own);
+  const width = bitLength(most);
+  const size = shareCount > 1 ? groupSlices : width;
+  const parts: Part[][] = Array.from({ length: shareCount }, () => []);
+  for (let depth = 0; depth < width; depth += size) {
+    const top = depth + size < width ? (1n << BigInt(size)) - 1n : most >> BigInt(depth);
+    parts[(depth / size) % shareCount].push({ depth, most: top });
+  }
+  const masks = sum.maskItems.flatMap((having, kind) => (having.some((item) => items.includes(item)) ? kind : []));
+  // Adding in pairs carries each sum through to its top, where carry-save adders would not.
+  const passes = own.reduce((total, item) => total + item.passes + (strategy === 'tree' ? width : 0), 0);
+  return parts.map((share, at) => ({ parts: share, masks: new Set(at === 0 ? masks : []), hop: 1, passes }));
+}
+
+function localSum(sum: SumShape, items: readonly ItemSize[]): bigint {
+  return leading(
+    sum,
+    items.reduce((total, { span }) => total + span, 0n),
+  );
+}
+
+function leading({ leadingSlices }: SumShape, most: bigint): bigint {
+  return most >> BigInt(Math.max(0, bitLength(most) - (leadingSlices ?? Infinity)));
+}
