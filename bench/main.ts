@@ -15,8 +15,11 @@ import { libraries } from './suites/libraries.ts';
 import { loading } from './suites/loading.ts';
 import { model } from './suites/model.ts';
 import { shapes } from './suites/shapes.ts';
+import { shuffle } from './suites/shuffle.ts';
 
-const SUITES = new Map<string, Suite>(Object.entries({ headline, shapes, libraries, loading, costs, failures, model }));
+const SUITES = new Map<string, Suite>(
+  Object.entries({ headline, shapes, shuffle, libraries, loading, costs, failures, model }),
+);
 /** The headline's data sets one at a time, for tuning. */
 const PARTS = new Map<string, Suite>(
   Object.entries(HEADLINE_PARTS).map(([name, part]) => [name, (options) => headline(options, [part])]),

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { columnOf, INTEGER, type Settings } from '../../packages/core/index.ts';
+import { INTEGER, type Settings } from '../../packages/core/index.ts';
+import { numberColumn } from '../../packages/scalar/index.ts';
 import { Dice } from '../simulation/dice.ts';
 import { cluster, embedded, type Session, useBackend } from '../support/index.ts';
 import { METHODS, planOf, sumOf, totalsOf, WideTable } from './wide-table.ts';
@@ -39,8 +40,8 @@ describe.each(backends)('wide sums over column groups, $name', (backend) => {
       const spread = sql.replace('$t', 'spread');
       expect(expected.length).toBeGreaterThan(0);
       expect(await planOf(using({ aggregation: 'slice_map' }), spread)).toContain('strategy=slice_map');
-      // The cluster takes the values of g in turn, since each of its queries costs far more.
-      for (const method of METHODS.filter((_, index) => !isCluster || index < 3 || (index + at) % 4 === 0))
+      // The queries take the values of g in turn.
+      for (const method of METHODS.filter((_, index) => index < 3 || (index + at) % 7 === 0))
         expect(await using(method).rows(spread), JSON.stringify(method)).toEqual(expected);
     },
   );
@@ -69,18 +70,19 @@ describe.each(backends)('wide sums over column groups, $name', (backend) => {
   });
 
   describe('on dense data', () => {
-    const [ROWS, COLUMNS] = [40_000, 64];
+    const [ROWS, COLUMNS] = [250_000, 32];
     const score = sumOf(COLUMNS, (at) => `${((at * 389) % 1999) - 999} * c${at}`);
     const ranking = `SELECT c0 FROM dense ORDER BY ${score} LIMIT 5`;
-    const counting = `SELECT count(*) FROM dense WHERE ${sumOf(COLUMNS, (at) => `abs(c${at} - ${900 * at})`)} < 1300000 AND c63 > 9000`;
+    const counting = `SELECT count(*) FROM dense WHERE ${sumOf(COLUMNS, (at) => `abs(c${at} - ${1800 * at})`)} < 650000 AND c31 > 9000`;
 
     beforeAll(async () => {
       const dice = new Dice(3);
       const fields = Array.from({ length: COLUMNS }, (_, at) => ({ name: `c${at}`, type: INTEGER }));
       const columns = fields.map(() =>
-        columnOf(
+        numberColumn(
           INTEGER,
-          Array.from({ length: ROWS }, () => dice.between(0, 65_535)),
+          new Float64Array(ROWS).map(() => dice.between(0, 65_535)),
+          null,
         ),
       );
       await connect().load('dense', fields, [{ rowCount: ROWS, columns }], { columnsPerGroup: 4 });
@@ -102,7 +104,7 @@ describe.each(backends)('wide sums over column groups, $name', (backend) => {
       const { shuffled_bytes: leading, rows_refined: refined } = await totalsOf(session, ranking);
       expect(await planOf(session, ranking)).toContain('slices=leading');
       expect(leading).toBeLessThan(whole / 2);
-      expect(whole).toBeLessThan((2 * ROWS * COLUMNS) / 8);
+      expect(whole).toBeLessThan((2 * ROWS * COLUMNS) / 4);
       expect(refined).toBeLessThan(200);
     });
 

@@ -108,7 +108,7 @@ export class WideTable {
       `SELECT id, ${decimals} AS s FROM $t WHERE a23 < 0 ORDER BY s LIMIT 5000`,
       `SELECT id, ${manhattan} AS s FROM $t WHERE ${ties} > 8 ORDER BY s LIMIT 5`,
       `SELECT id, sqrt(${squares}) AS s FROM $t ORDER BY s LIMIT 5`,
-      `SELECT id, label FROM $t WHERE ${score} > 0 AND ${ties} IN (2, 3) AND d7 IS NOT NULL`,
+      `SELECT id, label FROM $t WHERE (${score} > 0 OR a1 > 1500) AND ${ties} IN (3, 4) AND d7 IS NOT NULL`,
       `SELECT id, v FROM $t WHERE ${decimals} IS NULL ORDER BY a0, id LIMIT 4`,
       `SELECT ${hamming} AS h, count(${decimals}), sum(${decimals}), min(${score}), max(${squares}) FROM $t WHERE f7 < 5 GROUP BY h ORDER BY h`,
       `SELECT sum(a0 * a23 - 7 * huge + coalesce(d3, 2) + a11), avg(${manhattan}) FROM $t WHERE t7 > 0 AND 6 / t7 > 3`,

@@ -44,19 +44,7 @@ export class Site {
   ) {}
 
   async answer<C extends Call>(call: C, signal: AbortSignal, borrowed = NOTHING_BORROWED): Promise<Answers[C['kind']]> {
-    const answer = (): Promise<Answers[keyof Answers]> => {
-      switch (call.kind) {
-        case 'take':
-          return this.node.mailbox.take(keyOf(call.roundId, call), signal);
-        case 'gather':
-          return this.compute(call.read, call, signal);
-        case 'steps':
-          return together(call.steps, signal, (step, linked) => this.step(call, step, linked, borrowed)).then((all) =>
-            all.flat(),
-          );
-      }
-    };
-    return (await answer()) as Answers[C['kind']];
+    return (await this.dispatch(call, signal, borrowed)) as Answers[C['kind']];
   }
 
   /** A machine's fault comes back naming the node where it began, so that the head can plan without that one. */
@@ -100,6 +88,21 @@ export class Site {
   received(sizeBytes: number): void {
     this.counters.shuffledBytes += sizeBytes;
     this.node.onReceived(sizeBytes);
+  }
+
+  private async dispatch(
+    call: Call,
+    signal: AbortSignal,
+    borrowed: ReadonlyMap<FileId, Uint8Array>,
+  ): Promise<Answers[keyof Answers]> {
+    switch (call.kind) {
+      case 'take':
+        return this.node.mailbox.take(keyOf(call.roundId, call), signal);
+      case 'gather':
+        return this.compute(call.read, call, signal);
+      case 'steps':
+        return (await together(call.steps, signal, (step, linked) => this.step(call, step, linked, borrowed))).flat();
+    }
   }
 
   /** Returns what is for the final sum. */
