@@ -2,7 +2,7 @@ import { type SegmentRead, type TaskContext, trimColumn } from '../../core/index
 import { scratch } from '../../kernels/index.ts';
 import { openSegment, type SegmentReader } from '../../storage/index.ts';
 import type { ScanResources } from '../scan-resources.ts';
-import { FilterPlans, SegmentScan } from '../slices/index.ts';
+import { FilterPlans, KeptTables, SegmentScan } from '../slices/index.ts';
 import { type MapWork, mapTerms } from './map-terms.ts';
 import type { Parcel } from './parcel.ts';
 import { type Finished, type FinishWork, finishSum, type ReduceWork, reduceParcels } from './reduce-parcels.ts';
@@ -48,10 +48,17 @@ export function runShuffleWork(
   return scratch.scope(() => {
     switch (work.kind) {
       case 'map': {
-        const filters = new FilterPlans(work.filters);
-        return reading(work.read, (reader) =>
-          mapTerms(work, new SegmentScan(filters, {}, work.read, reader, resources.ranges, context)),
-        );
+        const shared = {
+          defaults: {},
+          filters: new FilterPlans(work.filters),
+          tables: new KeptTables(),
+          ranges: resources.ranges,
+        };
+        try {
+          return reading(work.read, (reader) => mapTerms(work, new SegmentScan(shared, work.read, reader, context)));
+        } finally {
+          shared.tables.close();
+        }
       }
       case 'reduce':
         return reduceParcels(work, checkpoint);
