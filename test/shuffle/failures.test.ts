@@ -75,7 +75,7 @@ test('a job outlives its worker and a mapper, and counts each segment once', asy
   const { id } = await database.submitJob({ sql: TOTALS, settings: session(2).settings });
   const result = collect(database.jobResult(id));
   // The map job is on the worker, waiting for the paused node.
-  await eventually(async () => expect(await cluster.redis.command('KEYS', '*map*:active')).not.toEqual([]));
+  await eventually(async () => expect(await cluster.redis.command('LLEN', 'slicebase:jobs:active')).toBe(1));
   await expectStuck(result);
   await workers[0].kill();
   await victim.kill();
