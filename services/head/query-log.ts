@@ -9,6 +9,9 @@ import type { Counter, Histogram, Telemetry } from '../../packages/telemetry/ind
 
 const LOGGED_TEXT_LENGTH = 2000;
 
+/** Counted from zero, since an alert cannot see a rise in a series that starts at one. */
+const ALERTED_CODES = [SqlState.internalError, SqlState.dataCorrupted, SqlState.busy];
+
 const TOTALS: Partial<Record<keyof Counters, { readonly name: string; readonly help: string }>> = {
   segmentsRead: { name: 'segments_read_total', help: 'Segments that queries read.' },
   segmentsSkipped: { name: 'segments_skipped_total', help: 'Segments that pruning skipped.' },
@@ -49,6 +52,7 @@ export class QueryLog {
       help: 'Calls that failed, by SQLSTATE.',
       labels: ['code'],
     });
+    for (const code of ALERTED_CODES) this.errors.inc({ code }, 0);
     this.totals = Object.entries(TOTALS).map(([key, metric]) => [key as keyof Counters, telemetry.counter(metric)]);
     this.stopGauges = [
       telemetry.gauge({ name: 'queries_running', help: 'Calls that are running.' }, () => places.running),
@@ -71,6 +75,8 @@ export class QueryLog {
     if (error?.code === SqlState.internalError) log.error({ ...fields, err: error }, 'a query met an internal error');
     else if (elapsedMs >= this.slowQueryMs)
       log.warn({ ...fields, ...counters, sql: text?.slice(0, LOGGED_TEXT_LENGTH) }, 'slow query');
+    else if (error?.code === SqlState.dataCorrupted)
+      log.error({ ...fields, reason: error.message }, 'a query met damaged data');
     else log.debug(fields, 'ran a query');
   }
 

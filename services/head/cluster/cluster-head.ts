@@ -14,6 +14,7 @@ import type { HeadLimits } from '../admission.ts';
 import { Head } from '../head.ts';
 import { type PortOptions, type Ports, serveDatabase } from '../ports/index.ts';
 import { Calls } from './calls.ts';
+import { reportCluster } from './cluster-metrics.ts';
 import { routedDatabase } from './routed-database.ts';
 import { Router } from './router.ts';
 
@@ -51,6 +52,7 @@ export async function openClusterHead(options: ClusterHeadOptions): Promise<Port
     for (const connections of [transport, env.network]) connections.revive(heartbeat.address);
     return candidate.hear(heartbeat);
   };
+  reportCluster(telemetry, candidate, () => redis.status === 'ready');
   const calls = new Calls(router);
   let isStopping = false;
   const ports = await serveDatabase(routedDatabase(calls, candidate), {
