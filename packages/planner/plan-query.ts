@@ -1,5 +1,6 @@
 import { columnRefs, type Relation, someRelation } from '../sql/index.ts';
 import { lower } from './lower.ts';
+import { aggregateEarly } from './passes/aggregate-early.ts';
 import { orderJoins } from './passes/order-joins.ts';
 import { pushFilters } from './passes/push-filters.ts';
 import { resolveJoins } from './passes/resolve-joins.ts';
@@ -14,6 +15,7 @@ export async function planQuery(query: Relation, fetch: Fetch): Promise<Plan> {
     relation = orderJoins(relation);
     relation = await resolveJoins(relation, materialize);
     relation = pushFilters(relation);
+    relation = aggregateEarly(relation);
   }
   return lower(relation, columnRefs(relation.types));
 }

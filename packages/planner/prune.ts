@@ -20,7 +20,7 @@ const MAY_BE_NULL = 4;
 const ANYTHING = MAY_BE_TRUE | MAY_BE_FALSE | MAY_BE_NULL;
 
 /** A larger set is not worth sorting; only its extremes are used. */
-const MAX_SORTED_SET = 4096;
+const MAX_SORTED_SET = 512;
 
 export type Classifier = (segment: Segment) => number;
 

@@ -26,12 +26,27 @@ export class Queries {
 
   next(): TestQuery {
     const { dice } = this;
+    if (dice.chance(0.06)) return this.byDimension();
     const source = dice.chance(0.55) ? TABLE : dice.chance(0.7) ? this.joined() : this.derived();
     const exprs = this.over(source.visible);
     const from = `FROM ${source.sql}${dice.maybe(0.7, () => ` WHERE ${exprs.condition()}`)}`;
     const brief = [this.ranked, this.ranked, this.totals, this.totals, this.grouped, this.grouped];
     const lengthy = this.isLarge ? [] : [this.rows, this.distinct, this.windowed, this.combined];
     return dice.pick([...brief, ...lengthy]).call(this, exprs, from, source);
+  }
+
+  /** Totals of the fact by a dimension's attributes, over a join that cannot become a lookup. */
+  private byDimension(): TestQuery {
+    const { dice } = this;
+    const [fact, side] = [this.over(TABLE.visible), this.over(columnsOf(LOOSE, 'j0'))];
+    const keys = dice.some(0, 2, () => (dice.chance(0.75) ? this.key(side, 0) : this.key(fact)));
+    const outputs = [...keys, ...dice.some(1, 2, () => this.aggregate(fact))];
+    const on = `j0.k = ${fact.column('int')}${dice.maybe(0.4, () => ` AND (${fact.condition()})`)}`;
+    const by = keys.length > 0 ? ` GROUP BY ${keys.map((_, index) => index + 1).join(', ')}` : '';
+    return {
+      sql: `SELECT ${outputs.join(', ')} FROM e j0 ${dice.pick(['', 'LEFT '])}JOIN f ON ${on}${by}`,
+      isOrdered: false,
+    };
   }
 
   private over(visible: readonly Visible[]): Expressions {
