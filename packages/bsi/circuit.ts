@@ -12,6 +12,9 @@ export function not(wire: Wire): Wire {
   return wire ^ 1;
 }
 
+/** The widths that the kernel has a `gap` gate for. */
+const FUSED_GAP = { fewest: 3, most: 8 } as const;
+
 const isNegated = (wire: Wire): boolean => (wire & 1) === 1;
 const isConstant = (wire: Wire): boolean => wire <= ONE;
 
@@ -35,7 +38,7 @@ export class Circuit {
   }
 
   input(vector: Address): Wire {
-    const wire = this.inputs.get(vector) ?? 2 * this.gates.node(vector);
+    const wire = this.inputs.get(vector) ?? 2 * this.gates.input(vector);
     this.inputs.set(vector, wire);
     return wire;
   }
@@ -82,11 +85,36 @@ export class Circuit {
     return [(2 * sum) ^ (a & 1), (2 * carry) ^ (b & 1)];
   }
 
+  /** Counts seven wires, none of them constant, and all negated or none. The count's three bits come least first. */
+  addSeven(wires: readonly Wire[]): [Wire, Wire, Wire] {
+    const first = 2 * this.gates.pushFused(Op.addSeven, wires, 3) + (wires[0] & 1);
+    return [first, first + 2, first + 4];
+  }
+
+  /**
+   * Subtracts a constant from the number that the vectors spell, least significant first. Where the difference is
+   * negative, `below` is set and `bits` are complemented, which leaves one less than its magnitude.
+   */
+  gap(vectors: readonly Address[], constant: number): { bits: Wire[]; below: Wire } {
+    const wires = vectors.map((vector) => this.input(vector));
+    if (wires.length >= FUSED_GAP.fewest && wires.length <= FUSED_GAP.most) {
+      const below = 2 * this.gates.pushFused(Op.gap, wires, wires.length + 1, constant);
+      return { bits: wires.map((_, index) => below + 2 * (index + 1)), below };
+    }
+    let below = ZERO;
+    const difference = wires.map((wire, index) => {
+      const [borrow, bit] = [below, Math.floor(constant / 2 ** index) % 2];
+      below = bit ? this.or(not(wire), borrow) : this.and(not(wire), borrow);
+      return this.xor(wire, borrow) ^ bit;
+    });
+    return { bits: difference.map((wire) => this.xor(wire, below)), below };
+  }
+
   /** Writes the wire's bits for the mask's rows, and zeros for the others. The last store may be to the mask itself. */
   store(wire: Wire, vector: Address): void {
     const source = isConstant(wire) ? this.selected ^ not(wire) : wire;
     const op = isNegated(source) ? Op.andNot : Op.and;
-    this.gates.push(op, this.selected >> 1, source >> 1, 0, this.gates.node(vector), 0);
+    this.gates.push(op, this.selected >> 1, source >> 1, 0, this.gates.output(vector), 0);
   }
 
   /** Counts the rows of `rows`, which lies within the mask, that have `wire`. Returns a place in the result of `run`. */

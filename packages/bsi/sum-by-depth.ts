@@ -25,10 +25,12 @@ export function signedDigits(weight: bigint): Digit[] {
 
 /**
  * Adds bits, each at a depth, with carry-save adders. The sum is known to lie between `low` and `high`, so it is taken
- * modulo the width of that range. Three bits at a depth are compressed at once, which keeps at most two alive there.
+ * modulo the width of that range. Seven bits at a depth are compressed as soon as they meet, so few stay alive.
  */
 export class DepthHeap {
-  private readonly waiting: Wire[][];
+  /** For each depth, the plain wires and then the negated ones. */
+  private readonly waiting: (Wire[] | undefined)[];
+  private readonly width: number;
   private constant: bigint;
 
   constructor(
@@ -36,7 +38,8 @@ export class DepthHeap {
     private readonly low: bigint,
     private readonly high: bigint,
   ) {
-    this.waiting = Array.from({ length: bitLength(high - low) }, () => []);
+    this.width = bitLength(high - low);
+    this.waiting = new Array(2 * this.width);
     this.constant = -low;
   }
 
@@ -45,12 +48,19 @@ export class DepthHeap {
   }
 
   addBit(wire: Wire, depth: number): void {
-    for (let bit = wire; depth < this.waiting.length && bit !== ZERO; depth++) {
-      const wires = this.waiting[depth];
-      if (wires.push(bit) < 3) return;
-      [wires[0], bit] = this.circuit.add(wires[0], wires[1], wires[2]);
-      wires.length = 1;
+    if (wire === ZERO || depth >= this.width) return;
+    if (wire === ONE) {
+      this.constant += 1n << BigInt(depth);
+      return;
     }
+    const place = 2 * depth + (wire & 1);
+    this.waiting[place] ??= [];
+    const wires = this.waiting[place];
+    if (wires.push(wire) < 7) return;
+    const [ones, twos, fours] = this.circuit.addSeven(wires);
+    this.waiting[place] = [ones];
+    this.addBit(twos, depth + 1);
+    this.addBit(fours, depth + 2);
   }
 
   /** Adds `weight` times the unsigned number that the bits spell. A negative digit needs no sign: `-x = ~x - 1`. */
@@ -64,13 +74,18 @@ export class DepthHeap {
   }
 
   finish(): Sliced {
-    const bits = this.waiting.map((wires, depth) => {
-      if ((this.constant >> BigInt(depth)) & 1n) this.addBit(ONE, depth);
-      if (wires.length < 2) return wires[0] ?? ZERO;
-      const [sum, carry] = this.circuit.add(wires[0], wires[1], ZERO);
-      this.addBit(carry, depth + 1);
-      return sum;
-    });
+    const bits: Wire[] = [];
+    for (let depth = 0; depth < this.width; depth++) {
+      const wires = [...(this.waiting[2 * depth] ?? []), ...(this.waiting[2 * depth + 1] ?? [])];
+      if ((this.constant >> BigInt(depth)) & 1n) wires.push(ONE);
+      while (wires.length > 1) {
+        const [a, b, c = ZERO] = wires.splice(0, 3);
+        const [sum, carry] = this.circuit.add(a, b, c);
+        wires.push(sum);
+        this.addBit(carry, depth + 1);
+      }
+      bits.push(wires[0] ?? ZERO);
+    }
     return { low: this.low, high: this.high, bits };
   }
 }

@@ -32,7 +32,7 @@ interface Collector {
 
 /** Answers a scan with partials, which the head merges. One segment is open at a time. */
 export function runScan(scan: Scan, resources: ScanResources, context: TaskContext): Batch[] {
-  const collector = collectorFor(scan.operation, context);
+  const collector = collectorFor(scan, context);
   const shared = {
     defaults: scan.defaults,
     filters: new FilterPlans(scan.conditions),
@@ -58,16 +58,17 @@ export function runScan(scan: Scan, resources: ScanResources, context: TaskConte
   return collector.finish();
 }
 
-function collectorFor(operation: Operation, context: TaskContext): Collector {
+function collectorFor({ operation, segments }: Scan, context: TaskContext): Collector {
+  const rowCount = segments.reduce((total, read) => total + read.rowCount, 0);
   switch (operation.kind) {
     case 'rows':
       return rowCollector(operation);
     case 'aggregate':
       return new ScanAggregator(operation, context);
     case 'rank':
-      return new Ranking(operation, context);
+      return new Ranking(operation, rowCount, context);
     case 'nearest':
-      return new NearestRankings(operation, context);
+      return new NearestRankings(operation, rowCount, context);
   }
 }
 

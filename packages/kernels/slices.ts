@@ -2,7 +2,7 @@ import { kernelsOf } from './instance.ts';
 import { type Address, heap } from './memory.ts';
 import { scratch } from './scratch.ts';
 
-/** The loops behind packages/bsi. Each is described in assembly/, in compare.ts, circuit.ts or codes.ts. */
+/** The loops behind packages/bsi. Each is described in assembly/, in compare.ts, circuit.ts, sparse.ts or codes.ts. */
 interface SliceKernels {
   narrowToRange(
     mask: Address,
@@ -13,7 +13,17 @@ interface SliceKernels {
     outside: boolean,
   ): void;
   findExtreme(best: Address, mask: Address, sizeBytes: number, slices: Address, count: number, least: boolean): void;
-  runGates(gates: Address, gateCount: number, mask: Address, start: number, end: number, tileBytes: number): void;
+  runGates(gates: Address, gatesEnd: Address, mask: Address, start: number, end: number, tileBytes: number): void;
+  listSparseBytes(offsets: Address, mask: Address, sizeBytes: number, bytesPerFetch: number): number;
+  packBytes(
+    out: Address,
+    strideBytes: number,
+    vectors: Address,
+    vectorCount: number,
+    offsets: Address,
+    count: number,
+  ): void;
+  unpackBytes(vector: Address, sizeBytes: number, packed: Address, offsets: Address, count: number): void;
   scaleAndAddCodes(codes: Address, factor: number, addends: Address, count: number): void;
   multiplyCodes(codes: Address, factors: Address, count: number): void;
   flipCodes(codes: Address, sliceCount: number, count: number): void;

@@ -1,4 +1,5 @@
-import { type Circuit, not, type Wire, ZERO } from '../circuit.ts';
+import type { Address } from '../../kernels/index.ts';
+import type { Circuit, Wire } from '../circuit.ts';
 import type { CodeSlices } from '../range.ts';
 import type { BoundHeap } from './bound-heap.ts';
 
@@ -88,13 +89,8 @@ function gapTo(circuit: Circuit, { codes, width }: Axis, centre: number, shift: 
   const bucket = 2 ** shift;
   const nearest = Math.round((centre + (1 - width) / 2) / bucket);
   const target = Math.max(0, Math.min(nearest, 2 ** (codes.sliceCount - shift) - 1));
-  const difference: Wire[] = [];
-  let borrow = ZERO;
-  for (let index = shift, rest = target; index < codes.sliceCount; index++, rest = Math.floor(rest / 2)) {
-    const bit = circuit.input(codes.slice(index));
-    difference.push(circuit.xor(bit, borrow) ^ (rest % 2));
-    borrow = rest % 2 ? circuit.or(not(bit), borrow) : circuit.and(not(bit), borrow);
-  }
-  // The complement of a negative difference is one less than its magnitude: just the buckets between.
-  return { bucket, edge: target * bucket, below: borrow, bits: difference.map((bit) => circuit.xor(bit, borrow)) };
+  const slices: Address[] = [];
+  for (let index = shift; index < codes.sliceCount; index++) slices.push(codes.slice(index));
+  const { bits, below } = circuit.gap(slices, target);
+  return { bucket, edge: target * bucket, below, bits };
 }

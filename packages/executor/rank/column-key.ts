@@ -28,13 +28,13 @@ export function columnKey(position: number, descending: boolean): Key {
         present: column.notNull(),
         unbounded: column.encoding === 'quantised' ? column.unbounded() : null,
         rowCostNs: ROW_COST_NS + 4 * ordered.codes.sliceCount,
-        passCostNs: (sizeBytes) => PASS_COST_NS_PER_BYTE * sizeBytes,
+        passCostNs: (_, sizeBytes) => PASS_COST_NS_PER_BYTE * sizeBytes,
         trails(value) {
           const { low, high } = reaching(value, true);
           return low > high;
         },
         bound: () => bound,
-        tighten: () => false,
+        mostTightness: 0,
         sieve: null,
       };
     },

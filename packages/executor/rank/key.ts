@@ -19,19 +19,27 @@ export interface SegmentKey {
   readonly unbounded: Address | null;
   /** Roughly what it takes to settle one row's key without bounds. */
   readonly rowCostNs: number;
-  /** Roughly what `bound` takes over a mask of this size. */
-  passCostNs(sizeBytes: number): number;
+  /** Roughly what `bound` takes for `rowCount` rows of a mask of this size. */
+  passCostNs(tightness: number, sizeBytes: number, rowCount: number): number;
   /** Whether every bounded row that is not NULL comes after the value. Reads no slice. */
   trails(value: KeyValue): boolean;
-  /** Bounds the mask's rows, in scratch. A NULL row's code is 0. */
-  bound(mask: Mask, checkpoint: () => void): Bound;
-  /** Makes later bounds read about this many more slices of each term. False when they are as tight as they get. */
-  tighten(slices: number): boolean;
+  /**
+   * Bounds the mask's rows, in scratch. A NULL row's code is 0. Each step of `tightness`, from 0, reads about one more
+   * slice of each term.
+   */
+  bound(mask: Mask, tightness: number, checkpoint: () => void): Bound;
+  /** Past this, bounds get no tighter. */
+  readonly mostTightness: number;
   readonly sieve: Sieve | null;
 }
 
-/** Drops rows, none of them NULL, that trail the cutoff or `limit` others, by means cheaper than the row path. */
-export type Sieve = (rows: Uint32Array, limit: number, cutoff: Value, checkpoint: () => void) => Uint32Array;
+/** A way to rule rows out one at a time, far more cheaply than the row path can. */
+export interface Sieve {
+  /** Roughly what it takes for a row. */
+  readonly rowCostNs: number;
+  /** The rows of the mask, none of which is NULL, that may trail neither the cutoff nor `limit` others. */
+  sift(mask: Mask, limit: number, cutoff: Value): Uint32Array;
+}
 
 /** A code for each row, which says how early its key could come at best. */
 export interface Bound {

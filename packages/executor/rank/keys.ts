@@ -3,7 +3,7 @@ import type { Path } from '../slices/index.ts';
 import { columnKey } from './column-key.ts';
 import type { Key } from './key.ts';
 import { measureOf } from './score/measure.ts';
-import { ScoreKey } from './score-key.ts';
+import { scoreKey } from './score-key.ts';
 
 /** Null when slices cannot bound the key. */
 export function keyOf(key: SortKey): Key | null {
@@ -12,7 +12,7 @@ export function keyOf(key: SortKey): Key | null {
     return expr.type.kind === 'vector' || expr.type.kind === 'text[]' ? null : columnKey(expr.index, descending);
   }
   const measure = measureOf(key);
-  return measure && new ScoreKey(measure);
+  return measure && scoreKey(measure);
 }
 
 /** A ranking is on slices when its first key is. Later keys only tell ties apart. */

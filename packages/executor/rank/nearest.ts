@@ -30,8 +30,8 @@ function ranksOf({ distances, limit, outputs }: NearestOperation): RankOperation
 export class NearestRankings {
   private readonly rankings: Ranking[];
 
-  constructor(operation: NearestOperation, context: TaskContext) {
-    this.rankings = ranksOf(operation).map((rank) => new Ranking(rank, context));
+  constructor(operation: NearestOperation, rowCount: number, context: TaskContext) {
+    this.rankings = ranksOf(operation).map((rank) => new Ranking(rank, rowCount, context));
   }
 
   add(segment: SegmentScan, mask: Mask): void {

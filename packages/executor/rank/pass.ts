@@ -18,8 +18,8 @@ const FEW_TIES = 16;
 
 /** One round of bounds over some rows of a segment. A key is bounded when it is first needed. It lives in scratch. */
 export class Pass {
-  /** The keys that have been needed so far, by their place in the order. Null where slices cannot bound one. */
-  readonly keys: (SegmentKey | null)[] = [];
+  /** By their place in the order. Null where slices cannot bound one. */
+  private readonly keys: (SegmentKey | null)[] = [];
   private readonly bounds: Bound[] = [];
   private readonly rows: Mask;
 
@@ -27,9 +27,15 @@ export class Pass {
     private readonly order: readonly SortKey[],
     private readonly open: (level: number) => SegmentKey | null,
     rows: Mask,
+    private readonly tightness: number,
     private readonly checkpoint: () => void,
   ) {
     this.rows = copyMask(rows);
+  }
+
+  /** Whether a tighter pass could do better with the keys that this one has needed. */
+  get isLoose(): boolean {
+    return this.keys.some((key) => key !== null && key.mostTightness > this.tightness);
   }
 
   /** The `count` rows that would come first if the bounds were the values. */
@@ -90,7 +96,7 @@ export class Pass {
   }
 
   private boundOf(level: number, key: SegmentKey): Bound {
-    this.bounds[level] ??= key.bound(this.rows, this.checkpoint);
+    this.bounds[level] ??= key.bound(this.rows, this.tightness, this.checkpoint);
     return this.bounds[level];
   }
 }

@@ -13,10 +13,13 @@ export type RankOperation = Extract<Operation, { kind: 'rank' }>;
 export class Ranking {
   private readonly top: TopRows;
   private readonly keys: (Key | null)[];
-  private isTuned = false;
+  /** Of each segment's first pass. Null until some segment has been large enough to tell. */
+  private tightness: number | null = null;
 
   constructor(
     private readonly operation: RankOperation,
+    /** In all the segments that it will be given. */
+    private readonly rowCount: number,
     context: TaskContext,
   ) {
     this.top = new TopRows(operation, context);
@@ -40,8 +43,9 @@ export class Ranking {
       (level) => (level === 0 ? first : open(level)),
       mask,
     );
-    this.isTuned ||= search.tune();
-    search.run();
+    this.tightness ??= search.tune(this.rowCount);
+    const next = search.run(this.tightness ?? 0);
+    if (next > 0) this.tightness = next;
   }
 
   finish(): Batch[] {

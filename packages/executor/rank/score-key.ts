@@ -1,82 +1,91 @@
 import { BoundHeap, Circuit, copyMask, keepRows, type Mask } from '../../bsi/index.ts';
 import { LIMITS } from '../../core/index.ts';
 import { type Address, scratch } from '../../kernels/index.ts';
-import type { Bound, Key, KeyValue, SegmentKey, Sieve } from './key.ts';
+import type { SegmentScan } from '../slices/index.ts';
+import type { Bound, Key, KeyValue, SegmentKey } from './key.ts';
 import { Extent } from './score/extent.ts';
-import type { Grid, Grids } from './score/grid.ts';
-import { blurOf, limitOf, type Measure } from './score/measure.ts';
+import type { Grid } from './score/grid.ts';
+import { limitOf, type Measure } from './score/measure.ts';
 import { addScore, place, presentRows, unboundedRows } from './score/place.ts';
 import type { Score } from './score/score.ts';
-import { StoredVectors } from './stored-vectors.ts';
-import { VectorSieve } from './vector-sieve.ts';
+import { VectorSieve } from './vectors/vector-sieve.ts';
 
 /** Rough costs. They choose between plans that all give the same answer. */
-const COST_NS = { row: 30, rowTerm: 10, rowSlice: 4, pass: 30_000, gate: 100, gateByte: 0.025 } as const;
-const FIRST_GATES_PER_TERM = 16;
+const COST_NS = {
+  row: 30,
+  rowTerm: 20,
+  rowSlice: 6,
+  pass: 30_000,
+  /** For each slice that a pass reads: laying out its gates; running them on a byte; the same for a byte on its own. */
+  slice: 200,
+  sliceByte: 0.12,
+  sliceFetch: 3,
+} as const;
+const FIRST_SLICES_PER_TERM = 4;
 
-/** A key that is a score. How tight its bounds have had to be carries over from one segment to the next. */
-export class ScoreKey implements Key {
-  /** Of the unit, from the first. */
-  halvings = 0;
-
-  constructor(readonly measure: Measure) {}
-
-  open(grids: Grids): SegmentKey | null {
-    const { score, arithmetic, distance } = this.measure;
-    const placed = place(score, grids);
-    const extent = placed && new Extent(placed, arithmetic);
-    // An exact score that large may overflow, and must be computed for every row to say so.
-    if (!extent?.isSound || !placed || (extent.whole && extent.size >= 10 ** LIMITS.numericDigits)) return null;
-    const vectors = distance && StoredVectors.of(grids.segment, distance.column);
-    const sieve = vectors && new VectorSieve(vectors, distance, this.measure.sign);
-    return new SegmentScore(this, placed, extent, grids.segment.reader.sliceBytes, sieve);
-  }
+/** A key that is a score, and is bounded by adding up the leading slices of its terms. */
+export function scoreKey(measure: Measure): Key {
+  return {
+    open(grids) {
+      const placed = place(measure.score, grids);
+      const extent = placed && new Extent(placed, measure.arithmetic);
+      // An exact score that large may overflow, and must be computed for every row to say so.
+      if (!extent?.isSound || !placed || (extent.whole && extent.size >= 10 ** LIMITS.numericDigits)) return null;
+      return new SegmentScore(measure, placed, extent, grids.segment);
+    },
+  };
 }
 
 class SegmentScore implements SegmentKey {
   readonly present: Address | null;
   readonly unbounded: Address | null;
   readonly rowCostNs: number;
+  readonly mostTightness: number;
+  readonly sieve: VectorSieve | null;
   private readonly finestUnit: number;
-  private gateCount: number;
 
   constructor(
-    private readonly key: ScoreKey,
+    private readonly measure: Measure,
     private readonly score: Score<Grid>,
     private readonly extent: Extent,
-    sizeBytes: number,
-    private readonly vectors: VectorSieve | null,
+    segment: SegmentScan,
   ) {
-    const { termCount, sliceCount, whole, leastStep, margin } = extent;
-    this.present = presentRows(score, sizeBytes);
-    this.unbounded = vectors ? vectors.unbounded() : unboundedRows(score, sizeBytes);
-    this.rowCostNs = vectors?.rowCostNs ?? COST_NS.row + COST_NS.rowTerm * termCount + COST_NS.rowSlice * sliceCount;
+    const { termCount, sliceCount, whole, leastStep, margin, firstUnit, halvingsPerSlice } = extent;
+    const { sliceBytes } = segment.reader;
+    this.sieve = VectorSieve.of(measure, segment);
+    this.present = presentRows(score, sliceBytes);
+    this.unbounded = this.sieve ? this.sieve.unbounded() : unboundedRows(score, sliceBytes);
+    this.rowCostNs = COST_NS.row + COST_NS.rowTerm * termCount + COST_NS.rowSlice * sliceCount;
     // Whole weights are exact at a unit of 1, and that settles ties. A unit finer than the margin would tell nothing.
-    const wanted = whole ? 1 : Math.min(leastStep / 8, extent.firstUnit);
-    this.finestUnit = Math.max(wanted, margin);
-    this.gateCount = FIRST_GATES_PER_TERM * termCount;
+    this.finestUnit = Math.max(whole ? 1 : Math.min(leastStep / 8, firstUnit), margin);
+    this.mostTightness = Math.max(0, Math.ceil(Math.log2(firstUnit / this.finestUnit) / halvingsPerSlice));
   }
 
-  passCostNs(sizeBytes: number): number {
-    return COST_NS.pass + this.gateCount * (COST_NS.gate + COST_NS.gateByte * sizeBytes);
+  passCostNs(tightness: number, sizeBytes: number, rowCount: number): number {
+    const { termCount, sliceCount, halvingsPerSlice } = this.extent;
+    const perTerm = Math.min(FIRST_SLICES_PER_TERM + tightness, sliceCount / termCount);
+    // Finer weights have more digits, and a square has a bit for each pair of slices.
+    const work = termCount * perTerm * (halvingsPerSlice > 1 ? perTerm / 3 : 1 + Math.min(tightness, 8) / 16);
+    const runNs = Math.min(COST_NS.sliceByte * sizeBytes, COST_NS.sliceFetch * rowCount);
+    return COST_NS.pass + (work || 0) * (COST_NS.slice + runNs);
   }
 
   trails(value: KeyValue): boolean {
     return this.extent.floor > this.mostScore(value, true);
   }
 
-  bound(mask: Mask, checkpoint: () => void): Bound {
+  bound(mask: Mask, tightness: number, checkpoint: () => void): Bound {
     const rows = this.present === null ? mask : copyMask(mask);
     if (this.present !== null) keepRows(rows, this.present);
     const circuit = new Circuit(rows);
-    const { unit } = this;
+    const { firstUnit, halvingsPerSlice } = this.extent;
+    const unit = Math.max(firstUnit / 2 ** (tightness * halvingsPerSlice), this.finestUnit);
     const heap = new BoundHeap(circuit, unit);
     addScore(heap, this.score);
     const { floor, units } = heap.finish();
     const slices = units.bits.map(() => scratch.allocate(mask.sizeBytes));
     for (const [depth, bit] of units.bits.entries()) circuit.store(bit, slices[depth]);
     circuit.run(checkpoint);
-    this.gateCount = circuit.gateCount;
     return {
       codes: { sliceCount: slices.length, maxCode: units.high, slice: (index) => slices[index] },
       descending: false,
@@ -88,32 +97,12 @@ class SegmentScore implements SegmentKey {
     };
   }
 
-  tighten(slices: number): boolean {
-    if (this.unit === this.finestUnit) return false;
-    this.key.halvings += slices * this.extent.halvingsPerSlice;
-    this.gateCount *= 1 + slices * this.extent.halvingsPerSlice * 0.2;
-    return true;
-  }
-
-  get sieve(): Sieve | null {
-    const { vectors, key } = this;
-    if (!vectors) return null;
-    return (rows, limit, cutoff, checkpoint) => {
-      const most = cutoff === null ? Infinity : limitOf(key.measure, cutoff).most;
-      return vectors.sieve(rows, limit, most, (score) => blurOf(key.measure, score), checkpoint);
-    };
-  }
-
-  private get unit(): number {
-    return Math.max(this.extent.firstUnit / 2 ** this.key.halvings, this.finestUnit);
-  }
-
   /** The most that the true score of a row can be if it comes before the value or, if `orTie`, no later than it. */
   private mostScore(value: KeyValue, orTie: boolean): number {
-    const { measure } = this.key;
+    const { measure } = this;
     const { whole, margin } = this.extent;
     const { most, exact } = limitOf(measure, value);
-    if (measure.curve === 'cosine') return (this.vectors?.mostProduct(most) ?? Infinity) + margin;
+    if (measure.curve === 'cosine') return (this.sieve?.mostProduct(most) ?? Infinity) + margin;
     if (!whole) return most + margin;
     return (exact && !orTie ? Math.ceil(most) - 1 : Math.floor(most)) + margin;
   }

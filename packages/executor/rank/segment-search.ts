@@ -1,6 +1,6 @@
 import { clearMask, copyMask, countRows, dropRows, keepRows, type Mask } from '../../bsi/index.ts';
 import { LIMITS, type Operation } from '../../core/index.ts';
-import { type Address, maskBytes, rowsOfMask, scratch } from '../../kernels/index.ts';
+import { type Address, maskBytes, scratch } from '../../kernels/index.ts';
 import type { TopRows } from '../rows/index.ts';
 import type { SegmentScan } from '../slices/index.ts';
 import type { SegmentKey } from './key.ts';
@@ -8,10 +8,10 @@ import { Pass } from './pass.ts';
 
 /** A sample must be large enough for its first rows to be rare, and small enough to cost little. */
 const SAMPLE = { leastRows: 8192, rowsPerWinner: 256, mostShare: 1 / 4 } as const;
-/** What one more slice of each term adds to the cost of a pass. */
-const SLICE_COST_SHARE = 0.25;
 /** A pass must promise to save this many times its cost, since it may not settle much. */
 const PASS_PAYOFF = 1.5;
+/** A pass over a few survivors costs little more for being much tighter. */
+const FOLLOW_UP_TIGHTNESS = 4;
 
 /**
  * Finds a segment's share of the first rows. It bounds every contender from the leading slices, refines the likeliest to
@@ -40,80 +40,101 @@ export class SegmentSearch {
     else clearMask(this.contenders);
   }
 
-  /** Finds how tight the bounds should be from the first rows alone. False if there are too few to learn from. */
-  tune(): boolean {
+  /**
+   * Finds, from the first rows here, how tight a first pass should be over a task of `taskRows` like these. Null if there
+   * are too few to learn from.
+   */
+  tune(taskRows: number): number | null {
     const { address, sizeBytes } = this.contenders;
     const { limit } = this.operation;
-    const total = countRows(this.contenders);
-    const share = (SAMPLE.rowsPerWinner * limit) / total;
-    const sampleBytes = Math.max(maskBytes(SAMPLE.leastRows), maskBytes(8 * sizeBytes * share));
-    if (!(sampleBytes <= sizeBytes * SAMPLE.mostShare) || !this.isWorthPass(total)) return false;
-    const sample = { address, sizeBytes: sampleBytes };
-    const sampled = countRows(sample);
-    this.narrow(sample, (survivors) => {
-      const expectedNs = expectedSurvivors(survivors, limit, sampled, total) * this.key.rowCostNs;
-      return expectedNs > SLICE_COST_SHARE * this.key.passCostNs(sizeBytes) + this.key.passCostNs(sampleBytes);
-    });
-    return true;
+    const count = countRows(this.contenders);
+    const sampleRows = Math.max(SAMPLE.leastRows, (8 * sizeBytes * SAMPLE.rowsPerWinner * limit) / count);
+    if (!(sampleRows <= 8 * sizeBytes * SAMPLE.mostShare) || !this.isWorthPass(0, count)) return null;
+    if (this.key.mostTightness === 0) return 0;
+    const sample = { address, sizeBytes: maskBytes(sampleRows) };
+    const [sampled, segments] = [countRows(sample), taskRows / this.segment.read.rowCount];
+    for (let tightness = 0, before = sampled, stride = 0; ; tightness += stride) {
+      const isLoose = this.pass(sample, tightness);
+      const survivors = countRows(sample);
+      // Early segments have a cutoff that is still far from the last one.
+      const expected = expectedSurvivors(survivors, limit, sampled, count) * (1 + Math.log(segments));
+      if (!isLoose || !this.isWorthSlice(tightness, expected / segments, count)) return tightness;
+      [stride, before] = [nextStride(stride, before, survivors), survivors];
+    }
   }
 
-  run(): void {
+  /** Settles every contender. Returns the tightness that the next segment should start from. */
+  run(firstTightness: number): number {
     const { contenders, key } = this;
-    if (this.isWorthPass(countRows(contenders))) {
-      const survivors = this.narrow(contenders, (count) => this.isWorthPass(count));
-      // Too few for another pass here, but enough to read more of the next segment.
-      if (survivors * key.rowCostNs > 2 * SLICE_COST_SHARE * key.passCostNs(contenders.sizeBytes)) key.tighten(1);
+    let nextTightness = firstTightness;
+    let count = countRows(contenders);
+    for (let tightness = firstTightness, stride = 0; this.isWorthPass(tightness, count); tightness += stride) {
+      const isLoose = this.pass(contenders, tightness);
+      const before = count;
+      count = countRows(contenders);
+      if (!isLoose) break;
+      if (stride === 0 && this.isWorthSlice(tightness, count / 4, before)) nextTightness++;
+      stride = Math.max(FOLLOW_UP_TIGHTNESS, nextStride(stride, before, count));
     }
-    if (key.sieve && key.present !== null) this.refine(this.take(key.present, false));
-    if (!key.sieve) this.refine(contenders);
-    else {
-      const rows = rowsOfMask(contenders.address, contenders.sizeBytes);
-      const { context } = this.segment;
-      const kept = key.sieve(rows, this.operation.limit, this.top.cutoff()?.[0] ?? null, () => context.checkpoint());
-      context.counters.rowsRefined += rows.length;
+    if (count === 0) return nextTightness;
+    if (key.sieve) {
+      if (key.present !== null) this.refine(this.take(key.present, false));
+      const kept = key.sieve.sift(contenders, this.operation.limit, this.top.cutoff()?.[0] ?? null);
       if (kept.length > 0) this.top.addInput(this.segment.input(kept));
-    }
+    } else this.refine(contenders);
+    return nextTightness;
   }
 
-  private isWorthPass(count: number): boolean {
+  private get rowCostNs(): number {
+    return (this.key.sieve ?? this.key).rowCostNs;
+  }
+
+  private passCostNs(tightness: number, count: number): number {
+    return this.key.passCostNs(tightness, this.contenders.sizeBytes, count);
+  }
+
+  private isWorthPass(tightness: number, count: number): boolean {
     if (count === 0 || (count <= this.operation.limit && this.top.cutoff() === null)) return false;
-    return this.insists || count * this.key.rowCostNs > PASS_PAYOFF * this.key.passCostNs(this.contenders.sizeBytes);
+    return this.insists || count * this.rowCostNs > PASS_PAYOFF * this.passCostNs(tightness, count);
   }
 
-  /** Makes ever tighter passes over the rows for as long as the survivors are too many. Returns how many are left. */
-  private narrow(rows: Mask, areTooMany: (survivors: number) => boolean): number {
-    for (let before = countRows(rows), slices = 0; ; ) {
-      const keys = scratch.scope(() => this.pass(rows));
-      const survivors = countRows(rows);
-      if (survivors === 0 || !areTooMany(survivors)) return survivors;
-      // Ties and outliers do not yield to one more slice, so stride on while little is gained.
-      slices = 2 * survivors > before ? Math.max(2, 2 * slices) : 1;
-      before = survivors;
-      if (!keys.map((key) => key?.tighten(slices)).includes(true)) return survivors;
-    }
+  /** Whether one more slice in a pass over `count` rows would cost less than settling most of its survivors does. */
+  private isWorthSlice(tightness: number, survivors: number, count: number): boolean {
+    const settlingNs = Math.min(
+      survivors * this.rowCostNs,
+      this.passCostNs(tightness + FOLLOW_UP_TIGHTNESS, survivors),
+    );
+    return 0.75 * settlingNs > this.passCostNs(tightness + 1, count) - this.passCostNs(tightness, count);
   }
 
-  /** Returns the keys that it used. */
-  private pass(rows: Mask): readonly (SegmentKey | null)[] {
+  /** Drops or refines some of the rows. Returns whether a tighter pass could do more. */
+  private pass(rows: Mask, tightness: number): boolean {
     const { order, limit } = this.operation;
-    const pass = new Pass(order, this.open, rows, () => this.segment.context.checkpoint());
-    const prune = (): boolean => {
-      const cutoff = this.top.cutoff();
-      if (cutoff)
-        pass.keepContenders(
-          rows,
-          cutoff,
-          Number(cutoff[order.length]) - this.segment.read.ordinal * LIMITS.segmentRows,
-        );
-      return cutoff !== null;
-    };
-    if (!prune() || countRows(rows) > 2 * limit) {
-      const likeliest = pass.likeliest(rows, limit);
-      this.refine(likeliest);
-      dropRows(rows, likeliest.address);
-      prune();
-    }
-    return pass.keys;
+    const { read, context } = this.segment;
+    return scratch.scope(() => {
+      const pass = new Pass(order, this.open, rows, tightness, () => context.checkpoint());
+      const prune = (): boolean => {
+        const cutoff = this.top.cutoff();
+        if (cutoff) pass.keepContenders(rows, cutoff, Number(cutoff[order.length]) - read.ordinal * LIMITS.segmentRows);
+        return cutoff !== null;
+      };
+      if (!prune() || this.isWorthSeeding(tightness, countRows(rows))) {
+        const likeliest = pass.likeliest(rows, limit);
+        this.refine(likeliest);
+        dropRows(rows, likeliest.address);
+        prune();
+      }
+      return pass.isLoose;
+    });
+  }
+
+  /** A better cutoff can wait while the survivors are few enough for a tighter pass to pick the likeliest cheaply. */
+  private isWorthSeeding(tightness: number, count: number): boolean {
+    const { limit } = this.operation;
+    if (count <= 2 * limit) return false;
+    const next = tightness + FOLLOW_UP_TIGHTNESS;
+    const followsUp = tightness < this.key.mostTightness && this.isWorthPass(next, count);
+    return !followsUp || this.passCostNs(next, count) > 4 * (this.passCostNs(next, 0) + limit * this.key.rowCostNs);
   }
 
   /** Removes, and returns, the contenders that are among `rows` or, if not `inside`, are not. */
@@ -130,6 +151,11 @@ export class SegmentSearch {
       this.top.addInput(input);
     }
   }
+}
+
+/** Ties and outliers do not yield to one more slice, so the stride doubles while little is gained. */
+function nextStride(stride: number, before: number, survivors: number): number {
+  return 2 * survivors > before ? Math.max(1, 2 * stride) : 1;
 }
 
 /**

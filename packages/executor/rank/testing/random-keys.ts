@@ -55,7 +55,13 @@ const COLUMNS = {
   floats: [vectorType(5), (random) => vector(5, () => (random() - 0.4) * 3)],
   pixels: [vectorType(37), (random) => vector(37, () => below(random, 3))],
   shades: [vectorType(2), (random) => vector(2, () => below(random, 9) / 10)],
-  wild: [vectorType(3), (random) => vector(3, () => (random() - 0.5) * pick(random, [0, 1e-42, 1e-20, 1, 1e20, 3e38]))],
+  wild: [
+    vectorType(12),
+    (random) => vector(12, () => (random() - 0.5) * pick(random, [0, 1e-42, 1e-20, 1, 1e20, 3e38])),
+  ],
+  embedding: [vectorType(33), (random) => vector(33, () => random() - random())],
+  offset: [vectorType(12), (random) => vector(12, () => 50_000 + random())],
+  grey: [vectorType(13), (random) => vector(13, () => (random() < 0.5 ? 0 : below(random, 3000) / 1000 - 1))],
   added: [INTEGER, (random) => whole(random, 0, 4)],
 } satisfies Record<string, [SqlType, (random: Random) => Value]>;
 
@@ -63,7 +69,7 @@ type Name = keyof typeof COLUMNS;
 const NAMES = Object.keys(COLUMNS) as Name[];
 const EXACT: Name[] = ['tied', 'tied', 'small', 'signed', 'stepped', 'skewed', 'price', 'added'];
 const FLOATS: Name[] = ['decimal', 'count', 'double', 'narrow', 'shortReal', 'real'];
-const VECTORS: Name[] = ['floats', 'pixels', 'shades', 'wild'];
+const VECTORS: Name[] = ['floats', 'pixels', 'shades', 'wild', 'embedding', 'offset', 'grey'];
 
 const column = (name: Name): Expr => columnRef(COLUMNS[name][0], NAMES.indexOf(name));
 
