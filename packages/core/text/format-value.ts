@@ -36,3 +36,8 @@ export function formatValue(type: SqlType, value: Value): string {
       return formatVector(value as Float32Array);
   }
 }
+
+/** The value as a result shows it to people, who get booleans spelt out. */
+export function cellText(type: SqlType, value: NonNullable<Value>): string {
+  return typeof value === 'boolean' ? String(value) : formatValue(type, value);
+}

@@ -1,5 +1,6 @@
 /** Values and type names as text, the way PostgreSQL prints and reads them, and the decimal and calendar sums beneath. */
 export * from './calendar.ts';
+export { CsvWriter } from './csv-text.ts';
 export { formatClock, formatDate } from './datetime-text.ts';
 export * from './decimal.ts';
 export * from './format-value.ts';

@@ -1,39 +1,8 @@
-import { type Batch, type Field, rowsOf } from '../../../packages/core/index.ts';
-import { cellText, type Format } from './format.ts';
+import { CsvWriter } from '../../../packages/core/index.ts';
+import type { Format } from './format.ts';
 
-/** Besides what CSV demands: whatever `slicebase load` would trim, or read as NULL, if it stood bare. */
-const NEEDS_QUOTES = /[",;\t\r\n]|^$|^[ \ufeff]| $|^\\N$/;
-/** How a formula starts, in ASCII or full width, after any blanks that a spreadsheet would skip. */
-const FORMULA = /^[\t\r\n]|^[\s\p{Cc}]*[=+\-@＝＋－＠]/u;
-const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/;
-
-/** NULL is an empty cell, and empty text is `""`. Standard output holds nothing but rows. */
-export class CsvFormat implements Format {
-  #fields: readonly Field[] = [];
-  #prefix: string;
-
-  constructor(private readonly forSpreadsheet: boolean) {
-    this.#prefix = forSpreadsheet ? '\ufeff' : '';
-  }
-
-  start(fields: readonly Field[]): string {
-    const header = `${this.#prefix}${fields.map(({ name }) => this.#cell(name, true)).join(',')}\n`;
-    this.#fields = fields;
-    this.#prefix = '';
-    return header;
-  }
-
-  rows(batch: Batch): string {
-    const lines = rowsOf(batch).map((row) => {
-      const cells = this.#fields.map(({ type }, index) => {
-        const value = row[index];
-        return value === null ? '' : this.#cell(cellText(type, value), type.kind === 'text');
-      });
-      return `${cells.join(',')}\n`;
-    });
-    return lines.join('');
-  }
-
+/** Standard output holds nothing but rows. */
+export class CsvFormat extends CsvWriter implements Format {
   end(): string {
     return '';
   }
@@ -44,11 +13,5 @@ export class CsvFormat implements Format {
 
   fail(): string {
     return '';
-  }
-
-  #cell(text: string, isText: boolean): string {
-    const defuse = this.forSpreadsheet && FORMULA.test(text) && (isText || !NUMBER.test(text));
-    const safe = defuse ? `'${text}` : text;
-    return NEEDS_QUOTES.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
   }
 }

@@ -1,11 +1,4 @@
-import {
-  type Batch,
-  type Field,
-  formatValue,
-  type PlainError,
-  type SqlType,
-  type Value,
-} from '../../../packages/core/index.ts';
+import type { Batch, Field, PlainError } from '../../../packages/core/index.ts';
 import type { Flag } from '../command.ts';
 
 export const FORMAT_NAMES = ['table', 'csv', 'spreadsheet', 'json'] as const;
@@ -32,8 +25,4 @@ export interface Format {
   /** For a statement that returns no rows. */
   acknowledge(outcome: Outcome): string;
   fail(error: PlainError, started: boolean): string;
-}
-
-export function cellText(type: SqlType, value: NonNullable<Value>): string {
-  return typeof value === 'boolean' ? String(value) : formatValue(type, value);
 }

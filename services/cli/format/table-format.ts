@@ -1,5 +1,5 @@
-import { type Batch, type Field, isFloat, isInteger, rowsOf } from '../../../packages/core/index.ts';
-import { cellText, type Format, type Outcome } from './format.ts';
+import { type Batch, cellText, type Field, isFloat, isInteger, rowsOf } from '../../../packages/core/index.ts';
+import type { Format, Outcome } from './format.ts';
 import { TextTable } from './text-table.ts';
 
 /** Rows that are measured together before any of them is printed. */
