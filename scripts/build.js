@@ -1,4 +1,4 @@
-// Builds dist/: the WebAssembly kernels, the types of proto/, then the TypeScript.
+// Builds dist/: the WebAssembly kernels, the types of proto/, the console's page, then the TypeScript.
 // A step is skipped while its inputs are unchanged.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -47,6 +47,18 @@ await step('kernels', ['packages/kernels/assembly'], () =>
 );
 
 await step('proto', ['proto'], async () => (await import('./proto-types.js')).writeProtoTypes(root));
+
+await step('console', ['services/console'], async () =>
+  (await import('esbuild')).build({
+    absWorkingDir: join(root, 'services/console/browser'),
+    entryPoints: ['main.ts', { in: 'styles/main.css', out: 'main' }, 'index.html', 'icon.svg'],
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir: join(root, 'dist/console'),
+    bundle: true,
+    format: 'esm',
+    target: 'es2023',
+  }),
+);
 
 // Types are checked by `npm run check`; the build only translates.
 await step('typescript', ['packages', 'services'], () => run('typescript/bin/tsc', '--noCheck'));

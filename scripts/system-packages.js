@@ -19,6 +19,12 @@ const NEEDS = [
     packages: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
   },
   {
+    name: 'Chromium',
+    probe: [process.env.CHROMIUM ?? 'chromium', '--version'],
+    packages: { 'apt-get': 'chromium', apk: 'chromium' },
+    otherwise: 'Install Chromium or Chrome, and set CHROMIUM to its program.',
+  },
+  {
     name: "Python's grpcio and grpcio-tools",
     probe: [process.env.PYTHON ?? '/usr/bin/python3', '-c', 'import grpc, grpc_tools.protoc, google.protobuf'],
     packages: { 'apt-get': 'python3-grpcio python3-grpc-tools', dnf: 'python3-grpcio python3-grpcio-tools' },

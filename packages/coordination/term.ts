@@ -136,7 +136,7 @@ export class Term {
   }
 
   async status(): Promise<ClusterStatus> {
-    return statusOf(this.estate, this.mover.moves, !this.estate.commits.owesCommit && this.mirror.isReachable);
+    return statusOf(this.estate, this.mover, !this.estate.commits.owesCommit && this.mirror.isReachable);
   }
 
   drain(node: string, signal?: AbortSignal): Promise<void> {

@@ -116,6 +116,17 @@ export interface NodeStatus {
   readonly sizeBytes: number;
 }
 
+/** A copy between nodes that has been committed. */
+export interface FinishedMove {
+  /** The source that was asked first. */
+  readonly from: NodeId;
+  readonly to: NodeId;
+  readonly files: number;
+  readonly sizeBytes: number;
+  /** How long ago it ended. */
+  readonly ageMs: number;
+}
+
 export interface ClusterStatus {
   readonly mode: 'embedded' | 'cluster';
   /** Every file has all its replicas on nodes that are up, and writes are possible. */
@@ -131,6 +142,8 @@ export interface ClusterStatus {
   readonly nodes: readonly NodeStatus[];
   /** Copies under way. */
   readonly moves: readonly { readonly from: NodeId; readonly to: NodeId; readonly sizeBytes: number }[];
+  /** The last copies that this leader made, newest first. Most end too soon to be seen in `moves`. */
+  readonly recentMoves: readonly FinishedMove[];
 }
 
 /** The file that opens a backup's stream. Every other file in it is named by its id. */

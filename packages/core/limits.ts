@@ -55,6 +55,11 @@ export const LIMITS = {
   connections: 1000,
   /** Prepared statements, and portals, that one PostgreSQL connection may hold. */
   preparedStatements: 10_000,
+  /** What the console shows of a result: rows, columns, one cell, and all cells together. A download has it all. */
+  consoleRows: 10_000,
+  consoleColumns: 200,
+  consoleCellLength: 1000,
+  consoleCharacters: 8_000_000,
   /** Between processes: one task, or one task's answer. */
   messageBytes: 1 * GiB,
 } as const;

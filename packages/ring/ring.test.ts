@@ -84,3 +84,16 @@ describe.each([10, 100, 1000])('%i nodes and 200,000 keys, two replicas', (nodeC
     expect(new Set(gains(place(), joined))).toEqual(new Set([leaver.id]));
   });
 });
+
+test("a survey names each position's first node, and a leave changes only the leaver's", () => {
+  const nodes = nodesOf(5);
+  const points = nodes.map(({ id }) => ({ id, at: positionOf(`${id}#0`) })).sort((a, b) => (a.at < b.at ? -1 : 1));
+  const expected = Array.from(
+    { length: 64 },
+    (_, index) => (points.find(({ at }) => at >= BigInt(index) << 58n) ?? points[0]).id,
+  );
+  expect(ringOf(nodes, 1).survey(64)).toEqual(expected);
+  const [before, after] = [nodes, nodes.slice(1)].map((members) => ringOf(members).survey(360));
+  expect(new Set(before.filter((node, index) => node !== after[index]))).toEqual(new Set(['node-0']));
+  expect(ringOf([]).survey(8)).toEqual([]);
+});

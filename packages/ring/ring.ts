@@ -51,7 +51,7 @@ export class Ring {
   owners(key: string, count: number, isEligible: (node: NodeId) => boolean = () => true): NodeId[] {
     const firstOfZone = new Map<string | undefined, NodeId>();
     const others: NodeId[] = [];
-    for (const node of this.clockwise(key)) {
+    for (const node of this.clockwise(positionOf(key))) {
       if (!isEligible(node)) continue;
       const zone = this.zones.get(node);
       if (firstOfZone.has(zone)) others.push(node);
@@ -61,10 +61,19 @@ export class Ring {
     return [...firstOfZone.values(), ...others].slice(0, count);
   }
 
-  /** Each node once, in the order of its first point at or after the key. */
-  private *clockwise(key: string): Generator<NodeId> {
+  /** The node that is met first, clockwise from each of `count` evenly spaced positions. For drawing the ring. */
+  survey(count: number): NodeId[] {
+    if (this.zones.size === 0) return [];
+    return Array.from({ length: count }, (_, index) => {
+      const [node] = this.clockwise((BigInt(index) << 64n) / BigInt(count));
+      return node;
+    });
+  }
+
+  /** Each node once, in the order of its first point at or after the position. */
+  private *clockwise(position: bigint): Generator<NodeId> {
     const seen = new Set<NodeId>();
-    for (const start of [{ position: positionOf(key), node: '' }, undefined]) {
+    for (const start of [{ position, node: '' }, undefined]) {
       for (const { node } of this.points.ascending(start)) {
         if (seen.has(node)) continue;
         seen.add(node);

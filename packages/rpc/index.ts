@@ -9,6 +9,7 @@ export { databaseService } from './api/database-service.ts';
 export { RemoteDatabase, type RemoteOptions } from './api/remote-database.ts';
 export { RpcChannel } from './channel.ts';
 export type { internal } from './generated/index.ts';
+export type { Route, RouteCall } from './http-route.ts';
 export { type Implementation, implement } from './implement.ts';
 export { listenOn } from './listen.ts';
 export { GrpcTransport } from './node/grpc-transport.ts';

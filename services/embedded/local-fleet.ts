@@ -72,6 +72,7 @@ export class LocalFleet implements Fleet {
       misplaced: 0,
       nodes: [{ ...LOCAL, zone: '', state: 'up', packs: files.size, sizeBytes }],
       moves: [],
+      recentMoves: [],
     };
   }
 

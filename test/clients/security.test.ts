@@ -8,10 +8,11 @@ import { Client, credentials, type ServiceError, status } from '@grpc/grpc-js';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { type Database, packagePath, ROLES, type Role, type SlicebaseError } from '../../packages/core/index.ts';
-import { parseAddress, RpcChannel, type ServiceName } from '../../packages/rpc/index.ts';
+import { parseAddress, type Route, RpcChannel, type ServiceName } from '../../packages/rpc/index.ts';
 import { silentTelemetry } from '../../packages/telemetry/index.ts';
+import { consoleRoutes } from '../../services/console/index.ts';
 import { connect } from '../../services/embedded/index.ts';
-import { type Route, serveDatabase } from '../../services/head/index.ts';
+import { serveDatabase } from '../../services/head/index.ts';
 import { probeRoutes } from '../../services/head/ports/probes.ts';
 import { TestCluster } from '../support/cluster.ts';
 import { streamOf, temporaryFolder } from '../support/index.ts';
@@ -77,13 +78,13 @@ async function outcome(address: string, { service, method, uploads }: Rpc, token
   }
 }
 
-function httpStatus(address: string, { method, path }: Pick<Route, 'method' | 'path'>, token?: string, tls = true) {
+function httpStatus(address: string, { method, path }: Pick<Route, 'method' | 'path'>, token?: string, tls = true, body = '') {
   const headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
   const options = { ...parseAddress(address), method, path, headers, ca: certificate.cert, agent: false };
   return new Promise<number | undefined>((resolve, reject) => {
     (tls ? tlsRequest : plainRequest)(options, (response) => resolve(response.resume().statusCode))
       .on('error', reject)
-      .end();
+      .end(body);
   });
 }
 
@@ -173,12 +174,40 @@ describe('HTTP', () => {
 
   test('a mounted route refuses too low a role', async () => {
     const route: Route = { method: 'POST', path: '/write', role: 'write', handle: ({ response }) => void response.end() };
-    const options = { security: { tokens: TOKEN_LIST }, telemetry: silentTelemetry, routes: [route], ready: () => false };
+    const options = { security: { tokens: TOKEN_LIST }, telemetry: silentTelemetry, routes: () => [route], ready: () => false };
     const ports = await serveDatabase({} as Database, { ...ANY_PORTS, ...options });
     onTestFinished(() => ports.stop(0));
     const statuses = [undefined, ...Object.values(TOKENS)].map((token) => httpStatus(ports.http, route, token, false));
     expect(await Promise.all(statuses)).toEqual([401, 403, 200, 200]);
     expect(await httpStatus(ports.http, { method: 'GET', path: '/readyz' }, undefined, false)).toBe(503);
+  });
+});
+
+describe('the console', () => {
+  const routes = consoleRoutes({ http: '127.0.0.1:0' })({} as Database);
+
+  test('only the files of its page are open', () => {
+    const open = routes.filter(({ role }) => role === 'open').map(({ path }) => path);
+    expect(open).toEqual(['/', '/console/main.js', '/console/main.css', '/console/icon.svg']);
+  });
+
+  test.each(routes.filter(({ role }) => role !== 'open'))('$method $path needs $role', async (route) => {
+    for (const { http } of cluster.heads) {
+      for (const token of [undefined, WRONG]) expect(await httpStatus(http, route, token)).toBe(401);
+      for (const role of ROLES.slice(0, ROLES.indexOf(route.role as Role))) expect(await httpStatus(http, route, TOKENS[role])).toBe(403);
+      // A POST gets as far as having its empty request refused.
+      expect(await httpStatus(http, route, TOKENS[route.role as Role])).toBe(route.method === 'GET' ? 200 : 400);
+    }
+  });
+
+  test('a reader can write by no route', async () => {
+    expect(routes.find(({ path }) => path === '/console/load')?.role).toBe('write');
+    const body = JSON.stringify({ sql: 'CREATE TABLE by_console (n integer)' });
+    const post = (http: string, path: string, role: Role) => httpStatus(http, { method: 'POST', path }, TOKENS[role], true, body);
+    for (const { http } of cluster.heads) {
+      for (const path of ['/console/query', '/console/download']) expect(await post(http, path, 'read')).toBe(403);
+    }
+    expect(await post(cluster.heads[1].http, '/console/query', 'write')).toBe(200);
   });
 });
 

@@ -25,5 +25,6 @@ export function leaderlessStatus(canvass: Canvass | undefined, defaultReplicas: 
     misplaced: 0,
     nodes,
     moves: [],
+    recentMoves: [],
   };
 }

@@ -15,6 +15,7 @@ import { type Move, planMove } from '../../ring/index.ts';
 import type { Copier, CopyOrder } from '../seams.ts';
 import { complainer } from '../waiting.ts';
 import type { Estate } from './estate.ts';
+import { MoveTrace } from './move-trace.ts';
 
 const RUNNING_JOBS = 8;
 const JOB_FILES = 512;
@@ -35,6 +36,7 @@ export class Mover {
   /** Nodes that took none of their last job's files, and files that did not arrive, with when to try them again. */
   private readonly restingUntilMs = new Map<NodeId | FileId, number>();
   private readonly complain: (error: SlicebaseError) => void;
+  private readonly trace: MoveTrace;
   private throttledUntilMs = -Infinity;
   private isDropping = false;
   /** What the last pass saw, if that pass left nothing to do. */
@@ -46,10 +48,15 @@ export class Mover {
   ) {
     const { clock, log } = estate.office.env;
     this.complain = complainer(clock, log, 'move files');
+    this.trace = new MoveTrace(clock);
   }
 
   get moves(): ClusterStatus['moves'] {
     return [...this.jobs.values()].map(({ to, files, sizeBytes }) => ({ from: files[0].sources[0].id, to, sizeBytes }));
+  }
+
+  get recentMoves(): ClusterStatus['recentMoves'] {
+    return this.trace.list();
   }
 
   step(): void {
@@ -155,6 +162,10 @@ export class Mover {
     if (arrived.size === 0) return this.rest(to, 2);
     await catalog.commit([...arrived].map((file) => ({ kind: 'place-file', file, add: [to], remove: [] })));
     for (const file of arrived) holdings.setDamaged(to, file, false);
+    this.trace.record(
+      to,
+      files.filter(({ file }) => arrived.has(file.id)),
+    );
     office.env.log.info({ node: to, files: arrived.size }, 'copied files');
   }
 

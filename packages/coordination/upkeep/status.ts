@@ -1,5 +1,6 @@
 import type { ClusterStatus, NodeId, NodeStatus } from '../../core/index.ts';
 import type { Estate } from './estate.ts';
+import type { Mover } from './mover.ts';
 
 function nodeStatus({ office, catalog, placement }: Estate, id: NodeId): NodeStatus {
   const { liveness } = office;
@@ -13,7 +14,7 @@ function nodeStatus({ office, catalog, placement }: Estate, id: NodeId): NodeSta
   return { id, address, zone, state, packs: files.length, sizeBytes };
 }
 
-export function statusOf(estate: Estate, moves: ClusterStatus['moves'], canCommit: boolean): ClusterStatus {
+export function statusOf(estate: Estate, mover: Mover, canCommit: boolean): ClusterStatus {
   const { office, commits, catalog, placement, holdings } = estate;
   const { replicas } = commits.voters;
   const { files, members, version } = catalog.state;
@@ -31,5 +32,7 @@ export function statusOf(estate: Estate, moves: ClusterStatus['moves'], canCommi
   const nodes = [...ids].map((id) => nodeStatus(estate, id));
   const canWrite = canCommit && nodes.filter(({ state }) => state === 'up').length >= replicas;
   const healthy = canWrite && counts.underReplicated === 0;
-  return { mode: 'cluster', healthy, replicas, version, leader: office.leader.address, ...counts, nodes, moves };
+  const { moves, recentMoves } = mover;
+  const leader = office.leader.address;
+  return { mode: 'cluster', healthy, replicas, version, leader, ...counts, nodes, moves, recentMoves };
 }

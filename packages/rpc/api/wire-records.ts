@@ -147,6 +147,7 @@ export function encodeStatus(status: ClusterStatus): v1.GetStatusResponse {
     clustered: status.mode === 'cluster',
     nodes: status.nodes.map((node) => ({ ...node, state: toEnum('NODE_STATE', node.state) })),
     moves: status.moves.map(({ from, to, sizeBytes }) => ({ source: from, target: to, sizeBytes })),
+    recentMoves: status.recentMoves.map(({ from, to, ...move }) => ({ source: from, target: to, ...move })),
   };
 }
 
@@ -156,5 +157,6 @@ export function decodeStatus({ clustered, ...status }: v1.GetStatusResponse__Out
     ...status,
     nodes: status.nodes.map((node) => ({ ...node, state: fromEnum<NodeStatus['state']>('NODE_STATE', node.state) })),
     moves: status.moves.map(({ source, target, sizeBytes }) => ({ from: source, to: target, sizeBytes })),
+    recentMoves: status.recentMoves.map(({ source, target, ...move }) => ({ from: source, to: target, ...move })),
   };
 }

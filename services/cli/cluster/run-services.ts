@@ -3,6 +3,7 @@ import { NodeParcels, serveRedisQueue } from '../../../packages/jobs/index.ts';
 import { checkExposure, GrpcTransport, peerCredentials } from '../../../packages/rpc/index.ts';
 import { startTelemetry } from '../../../packages/telemetry/index.ts';
 import { defaultThreads } from '../../../packages/threads/index.ts';
+import { consoleRoutes } from '../../console/index.ts';
 import { serveProbes, startClusterHead } from '../../head/index.ts';
 import { startClusterNode } from '../../index-node/index.ts';
 import { JobWorker } from '../../worker/index.ts';
@@ -31,6 +32,7 @@ export async function runHead({ flags, signal }: Invocation<HeadFlags>): Promise
     redisUrl: flags.redis,
     acceptsDataLoss: flags.acceptDataLoss,
     limits: limitsOf(flags),
+    routes: consoleRoutes(flags),
   });
   await serveUntil(signal, 'head', { grpc: ports.grpc, http: ports.http, pg: ports.pg });
   telemetry.log.info({}, 'stopping');

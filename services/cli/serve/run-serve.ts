@@ -1,5 +1,6 @@
 import { checkExposure } from '../../../packages/rpc/index.ts';
 import { startTelemetry } from '../../../packages/telemetry/index.ts';
+import { consoleRoutes } from '../../console/index.ts';
 import { serveDatabase } from '../../head/index.ts';
 import { serveUntil } from '../cluster/service-process.ts';
 import type { Invocation } from '../command.ts';
@@ -16,7 +17,8 @@ export async function runServe({ flags, signal }: Invocation<ServeFlags>): Promi
   const telemetry = await startTelemetry({ service: 'serve', level: flags.logLevel });
   const database = await openFolder(flags, { telemetry, limits: limitsOf(flags) });
   try {
-    const ports = await serveDatabase(database, { listen, http, pg, security, telemetry });
+    const routes = consoleRoutes(flags);
+    const ports = await serveDatabase(database, { listen, http, pg, security, telemetry, routes });
     await serveUntil(signal, 'serve', { grpc: ports.grpc, http: ports.http, pg: ports.pg });
     telemetry.log.info({}, 'stopping');
     await ports.stop();

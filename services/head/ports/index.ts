@@ -7,7 +7,7 @@ import type { HttpServer } from './http-server.ts';
 import type { PortOptions, Ports } from './open-ports.ts';
 import type { ProbeOptions } from './probes.ts';
 
-export type { HttpServer, Route, RouteCall } from './http-server.ts';
+export type { HttpServer } from './http-server.ts';
 export type { PortOptions, Ports, ProbeOptions };
 
 /** Serves gRPC, HTTP and PostgreSQL: all three, or none. Stopping them leaves the database open. */

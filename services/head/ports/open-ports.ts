@@ -1,7 +1,13 @@
 import { type Database, LIMITS } from '../../../packages/core/index.ts';
 import { startPgServer } from '../../../packages/pgwire/index.ts';
-import { checkExposure, databaseService, type Implementation, startRpcServer } from '../../../packages/rpc/index.ts';
-import { type HttpServer, type Route, startHttpServer } from './http-server.ts';
+import {
+  checkExposure,
+  databaseService,
+  type Implementation,
+  type Route,
+  startRpcServer,
+} from '../../../packages/rpc/index.ts';
+import { type HttpServer, startHttpServer } from './http-server.ts';
 import { type ProbeOptions, probeRoutes } from './probes.ts';
 
 export interface PortOptions extends ProbeOptions {
@@ -11,7 +17,7 @@ export interface PortOptions extends ProbeOptions {
   /** Internal services, to share the gRPC port. */
   readonly services?: readonly Implementation[];
   /** More HTTP routes, such as the console's. */
-  readonly routes?: readonly Route[];
+  readonly routes?: (database: Database) => readonly Route[];
 }
 
 /** The addresses, with any port that was picked. */
@@ -24,7 +30,7 @@ export interface Ports {
 }
 
 export async function openPorts(database: Database, options: PortOptions): Promise<Ports> {
-  const { listen, security, telemetry, services = [], routes = [], ready = () => true } = options;
+  const { listen, security, telemetry, services = [], routes = () => [], ready = () => true } = options;
   for (const address of [listen, options.http, options.pg]) checkExposure(address, 'clients', security);
   const servers: HttpServer[] = [];
   const stop = async (graceMs?: number): Promise<void> => {
@@ -36,7 +42,7 @@ export async function openPorts(database: Database, options: PortOptions): Promi
     return server.address;
   };
   const allServices = [databaseService(database), ...services];
-  const allRoutes = [...probeRoutes({ telemetry, ready }), ...routes];
+  const allRoutes = [...probeRoutes({ telemetry, ready }), ...routes(database)];
   const { log } = telemetry;
   try {
     return {

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
-import type { Security } from '../../../packages/rpc/index.ts';
+import type { Route, Security } from '../../../packages/rpc/index.ts';
 import type { Telemetry } from '../../../packages/telemetry/index.ts';
-import { type HttpServer, type Route, startHttpServer } from './http-server.ts';
+import { type HttpServer, startHttpServer } from './http-server.ts';
 
 export interface ProbeOptions {
   /** `HOST:PORT`. Port 0 picks a free one. */
