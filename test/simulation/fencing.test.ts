@@ -81,3 +81,31 @@ test('of two nodes split between two heads, the old leader stops reading before 
   while (!successor.term?.isEstablished) await stage.pass(10);
   await expect(stage.finish(term.catalog.snapshot())).rejects.toMatchObject({ code: '57P03' });
 });
+
+test('a head that surveys while a node is being replaced does not lead from the replaced node', async () => {
+  let stall: Promise<void> | undefined;
+  const stage = new Stage(2, 2, (environment) => {
+    const { registry } = environment;
+    const claim: typeof registry.claim = async (...args) => {
+      await stall;
+      return registry.claim(...args);
+    };
+    return { ...environment, registry: { ...registry, claim } };
+  });
+  await stage.fill(5);
+  const { leader, world } = stage;
+  const rival = stage.heads.find((head) => head !== leader) as SimulatedHead;
+  const side = [rival.address, stage.nodes[0].address];
+  let release = (): void => undefined;
+  stall = new Promise((resolve) => (release = resolve));
+  world.network.cuts.add((from, to) => ![from, to].includes('redis') && side.includes(from) !== side.includes(to));
+  leader.process.pausedUntilMs = world.scheduler.nowMs + 5000;
+  new SimulatedNode(world, 'node-spare', '');
+  await stage.pass(60_000);
+  expect(await stage.write()).toBe(true);
+  leader.kill();
+  await stage.pass(5000);
+  release();
+  await stage.pass(30_000);
+  expect(rival.term).toBeUndefined();
+});

@@ -73,6 +73,11 @@ export class ReplicatedLog implements CommitLog {
     const quorums = formers.map((former) => ({ voters: former, needed: handoverQuorum(former, voters) }));
     quorums.push({ voters, needed: replicas });
     for (const quorum of quorums) this.requireUp(quorum);
+    // A rival may miss a short handover until Redis has it, so nothing that a client is promised may ride on one.
+    const isShort = quorums.some((quorum) => quorum.needed < quorum.voters.replicas);
+    if (isShort && commit.changes.some(({ kind }) => kind !== 'set-member' && kind !== 'remove-member')) {
+      throw new SlicebaseError(SqlState.cannotConnectNow, 'a lost index node is being replaced; try again');
+    }
     await this.mirror.hold();
 
     const tip = { epoch: leader.epoch, sequence: ++this.sequence };

@@ -2,6 +2,7 @@ import { asError, type ClusterStatus, type NodeAddress, SlicebaseError, SqlState
 import { replay } from '../commit/checkpoint.ts';
 import { Mirror } from '../commit/mirror.ts';
 import type { Inheritance } from '../commit/replicated-log.ts';
+import { compareTips } from '../epoch.ts';
 import { Office } from '../office.ts';
 import type { Heartbeat, Leader, Standing, Welcome } from '../protocol.ts';
 import type { Environment } from '../seams.ts';
@@ -175,7 +176,7 @@ export class Candidate {
     const renew = (): Promise<void> => mirror.hold(term?.isFit ?? true);
     repeat(clock, tuning.tickMs, office.signal, renew, complainer(clock, log, 'renew the lease'));
 
-    const recovery = new Canvass(this.env, cluster, start, async (node) => {
+    const recovery = new Canvass(this.env, cluster, await this.refreshed(start), async (node) => {
       const standing = await office.order(node, 'promise', {});
       office.liveness.hear(standing.heartbeat);
       return standing;
@@ -191,6 +192,14 @@ export class Candidate {
     office.signal.addEventListener('abort', () => this.running.signal.aborted || this.env.onChange());
     log.info({ cluster, epoch: epoch.number, version: term.catalog.state.version }, 'leading');
     this.env.onChange();
+  }
+
+  /** The old leader may have gone on committing while the nodes were surveyed, and even have replaced some. */
+  private async refreshed(start: Inheritance): Promise<Inheritance> {
+    const stored = await this.env.registry.load();
+    const order = compareTips(stored?.tip, start.checkpoint.tip);
+    if (stored === null || order < 0) return start;
+    return { checkpoint: order === 0 ? start.checkpoint : replay(stored), isCommitted: true };
   }
 
   private conclude(canvass: Canvass, isQuorate: boolean): Inheritance {
