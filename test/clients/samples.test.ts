@@ -12,7 +12,7 @@ import { readyFacts } from '../../services/cli/cluster/service-process.ts';
 import { temporaryFolder } from '../support/index.ts';
 import { ANY_PORTS, run } from './served.ts';
 
-const PAGES = ['docs/cli.md', 'docs/clients.md', 'docs/security.md'];
+const PAGES = ['README.md', 'docs/cli.md', 'docs/clients.md', 'docs/security.md'];
 const DEFAULT_PORTS = { grpc: '7400', http: '7480', pg: '7432' };
 const SAMPLE = /^```(sh|ts)\n([^]*?)^```\n(?:\n```text\n([^]*?)^```\n)?/gm;
 
