@@ -35,6 +35,10 @@ export interface NodeApi {
   readFile(id: FileId, columns?: readonly number[], signal?: AbortSignal): Promise<Uint8Array>;
   /** Fetches a file straight from the first of `sources` that has it whole, and stores it over any damaged copy. */
   copyFile(file: FileIdentity, sources: readonly NodeAddress[], signal?: AbortSignal): Promise<void>;
+  /** Small files, whole, in one call. One that cannot be read comes back empty. */
+  readFiles(ids: readonly FileId[], signal?: AbortSignal): Promise<Uint8Array[]>;
+  /** As `copyFile`, for many small files from one source. Returns those that it had whole. */
+  copyFiles(files: readonly FileIdentity[], source: NodeAddress, signal?: AbortSignal): Promise<FileId[]>;
   /** Reads the files from disk, and returns those that are missing or damaged. */
   verifyFiles(files: readonly FileIdentity[], signal?: AbortSignal): Promise<FileId[]>;
   listFiles(signal?: AbortSignal): Promise<FileId[]>;

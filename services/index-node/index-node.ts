@@ -10,6 +10,7 @@ import {
   type TaskRequest,
   type TaskResult,
   type Transport,
+  together,
 } from '../../packages/core/index.ts';
 import type { Histogram, Telemetry } from '../../packages/telemetry/index.ts';
 import { defaultMemoryBytes, defaultThreads } from '../../packages/threads/index.ts';
@@ -28,6 +29,7 @@ export interface IndexNodeOptions {
   readonly telemetry: Telemetry;
 }
 
+const PARALLEL_READS = 4;
 const NEVER = new AbortController().signal;
 
 export class IndexNode implements NodeApi {
@@ -120,6 +122,22 @@ export class IndexNode implements NodeApi {
     await this.store.put([{ ...file, bytes }], signal);
     // A thread may still have the damaged copy open.
     this.threads.forget([file.id]);
+  }
+
+  readFiles(ids: readonly FileId[], signal?: AbortSignal): Promise<Uint8Array[]> {
+    return together(ids, signal, (id) => this.store.read(id).catch(() => new Uint8Array(0)), PARALLEL_READS);
+  }
+
+  async copyFiles(files: readonly FileIdentity[], source: NodeAddress, signal?: AbortSignal): Promise<FileId[]> {
+    const asked = files.map(({ id }) => id);
+    const contents = await this.options.transport.node(source).readFiles(asked, signal);
+    const whole = files
+      .map((file, at) => ({ ...file, bytes: contents[at] }))
+      .filter((file) => matches(file.bytes, file));
+    await this.store.put(whole, signal);
+    const ids = whole.map(({ id }) => id);
+    this.threads.forget(ids);
+    return ids;
   }
 
   async verifyFiles(files: readonly FileIdentity[], signal?: AbortSignal): Promise<FileId[]> {

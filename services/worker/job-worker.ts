@@ -2,7 +2,6 @@ import {
   asError,
   decodeMessage,
   encodeMessage,
-  type FileId,
   isMachineFault,
   packagePath,
   SlicebaseError,
@@ -18,11 +17,11 @@ import {
   type JobOutput,
   type Parcels,
   prepareFiles,
-  transferTimeoutMs,
   withinTime,
 } from '../../packages/jobs/index.ts';
 import type { Telemetry } from '../../packages/telemetry/index.ts';
 import { defaultThreads, movable, Thread } from '../../packages/threads/index.ts';
+import { runCopyJob } from './copy-job.ts';
 import type { ThreadAnswers, ThreadRequest } from './thread-protocol.ts';
 
 export interface JobWorkerOptions {
@@ -64,26 +63,8 @@ export class JobWorker implements JobHandlers {
     };
   };
 
-  readonly copy = async ({ to, files }: JobInput<'copy'>, signal: AbortSignal): Promise<JobOutput<'copy'>> => {
-    const { transport, telemetry } = this.options;
-    const copied: FileId[] = [];
-    let unreachable = false;
-    const copyOne = async ({ file, sources }: (typeof files)[number]): Promise<void> => {
-      if (unreachable) return;
-      try {
-        const timeoutMs = transferTimeoutMs(file.sizeBytes, 1) * (sources.length + 1);
-        await withinTime(to, timeoutMs, signal, (timed) => transport.node(to).copyFile(file, sources, timed));
-        copied.push(file.id);
-      } catch (thrown) {
-        const { code, node, message } = asError(thrown);
-        // Each remaining file would wait out the same silence.
-        unreachable ||= code === SqlState.connectionFailure && (node ?? to.id) === to.id;
-        telemetry.log.warn({ file: file.id, to: to.id, code, reason: message }, 'a copy failed');
-      }
-    };
-    await together(files, signal, copyOne, PARALLEL_TRANSFERS);
-    return copied;
-  };
+  readonly copy = (input: JobInput<'copy'>, signal: AbortSignal): Promise<JobOutput<'copy'>> =>
+    runCopyJob(this.options.transport, this.options.telemetry.log, input, signal);
 
   readonly map = async (
     { queryId, attempts, partials }: JobInput<'map'>,

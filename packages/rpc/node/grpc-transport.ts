@@ -50,6 +50,9 @@ function remoteNode(node: NodeId, stub: Stub<typeof NODE_SERVICE>): NodeApi {
     async copyFile(file, sources, signal) {
       await stub.CopyFile({ node, file: identity(file), sources: [...sources] }, { signal });
     },
+    readFiles: async (ids, signal) => (await stub.ReadFiles({ node, ids: [...ids] }, { signal })).contents,
+    copyFiles: async (files, source, signal) =>
+      (await stub.CopyFiles({ node, files: files.map(identity), source }, { signal })).ids,
     verifyFiles: async (files, signal) =>
       (await stub.VerifyFiles({ node, files: files.map(identity) }, { signal })).ids,
     listFiles: async (signal) => (await stub.ListFiles({ node }, { signal })).ids,

@@ -2,6 +2,7 @@ import {
   decodeMessage,
   encodeMessage,
   type FileIdentity,
+  type NodeAddress,
   type NodeApi,
   type NodeId,
   SlicebaseError,
@@ -39,6 +40,10 @@ export function nodeService(id: NodeId, api: NodeApi): Implementation {
     },
     CopyFile: async (request, { signal }) =>
       done(meant(request).copyFile(request.file as FileIdentity, request.sources, signal)),
+    ReadFiles: async (request, { signal }) => ({ contents: await meant(request).readFiles(request.ids, signal) }),
+    CopyFiles: async (request, { signal }) => ({
+      ids: await meant(request).copyFiles(request.files, request.source as NodeAddress, signal),
+    }),
     VerifyFiles: async (request, { signal }) => ({ ids: await meant(request).verifyFiles(request.files, signal) }),
     ListFiles: async (request, { signal }) => ({ ids: await meant(request).listFiles(signal) }),
     DeleteFiles: async (request, { signal }) => done(meant(request).deleteFiles(request.ids, signal)),
