@@ -96,7 +96,15 @@ export class Caller {
   }
 
   private fail({ kind, detail }: Call<unknown>, startMs: number, code: string, message: string): { code: string } {
-    this.history.failures.push({ client: this.name, kind, detail, startMs, endMs: this.history.nowMs(), code, message });
+    this.history.failures.push({
+      client: this.name,
+      kind,
+      detail,
+      startMs,
+      endMs: this.history.nowMs(),
+      code,
+      message,
+    });
     return { code };
   }
 }

@@ -3,7 +3,7 @@ import type { Injection } from './scene.ts';
 
 const DRAIN_MS = 150_000;
 
-const join: Injection = ({ stage }) => stage.history.during('join', 'a new node', () => stage.add('node'));
+const join: Injection = ({ stage }) => stage.history.during('join', 'a new node', () => stage.add('node', 1));
 
 /** As an operator would: ask until a drain returns, and then throw the node away. */
 const drain: Injection = (scene) =>

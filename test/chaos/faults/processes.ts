@@ -97,5 +97,9 @@ export const PROCESS_FAULTS: readonly Injection[] = [
   outsleepLeader,
   outsleepLeader,
   crashInElection,
-  ...STEPS.map(([role, step]): Injection => (scene) => scene.withVictim(role, (it) => crashAt(scene, it, step))),
+  ...STEPS.map(
+    ([role, step]): Injection =>
+      (scene) =>
+        scene.withVictim(role, (it) => crashAt(scene, it, step)),
+  ),
 ];

@@ -84,7 +84,8 @@ async function sabotageNode() {
   crashAround(Acceptor.prototype, 'collect', { before: 'compaction: old files doomed' });
 
   wrap(FileStore.prototype, 'isIntact', async (verify) => isOn('bug: skipped checksum') || verify());
-  const isUnfenced = (node, { leader }) => isOn('bug: no fencing') && leader.epoch.number < node.identity.promised.number;
+  const isUnfenced = (node, { leader }) =>
+    isOn('bug: no fencing') && leader.epoch.number < node.identity.promised.number;
   for (const method of ['checkOrder', 'heed']) {
     wrap(Acceptor.prototype, method, function (proceed, order) {
       return isUnfenced(this, order) ? undefined : proceed();
@@ -123,7 +124,10 @@ async function sabotageWorker() {
     crashAround(Consumer.prototype, 'process', { before, after, when: (job) => job.name === kind });
   aroundJob('build', 'commit: build taken', 'commit: build unreported');
   aroundJob('copy', 'copy: job taken', 'copy: job unreported');
-  crashAround(JobWorker.prototype, 'onThread', { after: 'commit: segment built', when: ({ kind }) => kind === 'build' });
+  crashAround(JobWorker.prototype, 'onThread', {
+    after: 'commit: segment built',
+    when: ({ kind }) => kind === 'build',
+  });
 }
 
 if (isMainThread) {

@@ -9,7 +9,7 @@ import { packagePath } from '../../../packages/core/index.ts';
 import { connectRedis } from '../../../packages/jobs/index.ts';
 import { RemoteDatabase, type RemoteOptions } from '../../../packages/rpc/index.ts';
 import { TestCluster } from '../../support/cluster.ts';
-import type { TestProcess } from '../../support/test-process.ts';
+import type { Flags, TestProcess } from '../../support/test-process.ts';
 import type { History } from '../check/history.ts';
 import { Network } from './network.ts';
 
@@ -69,16 +69,16 @@ export class Stage {
     return [...this.cluster.heads, ...this.cluster.nodes, ...this.cluster.workers];
   }
 
-  async add(service: Service): Promise<TestProcess> {
+  /** Starts `count` more processes of a kind, side by side. Calls for one kind must not overlap. */
+  async add(service: Service, count: number): Promise<void> {
     const group = this.cluster[`${service}s`];
-    const index = group.length;
-    const name = `${service}-${index + 1}`;
-    const env = { NODE_OPTIONS: `--import=${SABOTEUR}`, CHAOS_NAME: name, CHAOS_SWITCHES: this.switches };
-    const redis = this.redisUrl;
-    if (service === 'worker') return this.cluster.addWorker({ env, flags: { redis } });
-    const advertise = await this.network.proxy(name, () => portOf(group[index]));
-    if (service === 'node') return this.cluster.addNode({ env, flags: { redis, advertise } });
-    return this.cluster.addHead({ env, flags: { redis, advertise, replicas: this.shape.replicas, ...HEAD_FLAGS } });
+    const starts: (() => Promise<TestProcess>)[] = [];
+    for (let index = group.length; index < group.length + count; index++) {
+      const name = `${service}-${index + 1}`;
+      const advertise = service === 'worker' ? undefined : await this.network.proxy(name, () => portOf(group[index]));
+      starts.push(() => this.launch(service, name, { redis: this.redisUrl, advertise }));
+    }
+    await Promise.all(starts.map((start) => start()));
   }
 
   /** A client that the network knows as `caller`. */
@@ -147,14 +147,16 @@ export class Stage {
     const redisPort = (): number | undefined => (redis.isRunning ? redis.port : undefined);
     this.redisUrl = `redis://${await this.network.proxy('redis', redisPort)}`;
     this.redis = await connectRedis(`redis://${await this.network.proxy('redis', redisPort, 'operator')}`);
-    const counts = { node: this.shape.nodes, head: HEADS, worker: this.shape.workers };
-    // One of each kind at a time, since a process is named for its place in its group.
-    await Promise.all(
-      (['node', 'head', 'worker'] as const).map(async (service) => {
-        for (let count = 0; count < counts[service]; count++) await this.add(service);
-      }),
-    );
+    const { nodes, workers } = this.shape;
+    await Promise.all([this.add('node', nodes), this.add('head', HEADS), this.add('worker', workers)]);
     this.operator = await this.connect('operator', heads);
+  }
+
+  private launch(service: Service, name: string, flags: Flags): Promise<TestProcess> {
+    const env = { NODE_OPTIONS: `--import=${SABOTEUR}`, CHAOS_NAME: name, CHAOS_SWITCHES: this.switches };
+    if (service === 'node') return this.cluster.addNode({ env, flags });
+    if (service === 'worker') return this.cluster.addWorker({ env, flags });
+    return this.cluster.addHead({ env, flags: { ...flags, ...HEAD_FLAGS, replicas: this.shape.replicas } });
   }
 
   private noticeDeaths(): void {
