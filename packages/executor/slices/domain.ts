@@ -46,8 +46,9 @@ export function columnDomain(segment: SegmentScan, position: number, type: SqlTy
       const values = new Float64Array(codes).map((code) => scaledValue(column, code));
       return { form: 'numbers', type, length, nulls: null, values };
     }
-    if (column.dictionary.size === 0) return repeatColumn(type, null, length);
-    return { form: 'text', type, length, nulls: null, codes, dictionary: column.dictionary.all() };
+    // A column of nothing but NULLs has a code 0 too.
+    const dictionary = column.dictionary.size === 0 ? [''] : column.dictionary.all();
+    return { form: 'text', type, length, nulls: null, codes, dictionary };
   };
   const size = Number(column.codes.maxCode) + (present === null ? 1 : 2);
   return { size, present, slices: () => allSlices(column.codes), valuesOfCodes };

@@ -11,4 +11,4 @@ export { KeptTables } from './kept-tables.ts';
 export { RangeCache } from './range-cache.ts';
 export { SegmentScan } from './segment-scan.ts';
 export { isSliceable, mayFail } from './sliceable.ts';
-export { type ExprSlices, Slicer, slicesOf } from './slicer.ts';
+export { Slicer, slicesOf } from './slicer.ts';
