@@ -15,6 +15,8 @@ import { isSliceable } from '../slices/index.ts';
 export const PASSING_COLUMN = FIRST_DERIVED_COLUMN;
 /** A lower bound of a ranking's first key. */
 export const BOUND_COLUMN = FIRST_DERIVED_COLUMN + 1;
+/** Bounds what a final reducer holds. The columns of any further sums are borrowed. */
+const MOST_SUMS = 16;
 
 /** An exact sum that slices can compute, and the derived column that stands for it. */
 export interface WideSum extends LinearForm {
@@ -73,7 +75,7 @@ function replaceSums(expr: Expr, sums: WideSum[], mayAdd: boolean): Expr {
   if (expr.kind === 'sum' && expr.terms.length > 1) {
     const known = sums.find((sum) => isDeepStrictEqual(sum.expr, expr));
     if (known) return columnRef(expr.type, known.column);
-    const form = mayAdd && isSliceable(expr) ? linearForm(expr) : null;
+    const form = mayAdd && sums.length < MOST_SUMS && isSliceable(expr) ? linearForm(expr) : null;
     if (form && form.terms.length > 1) {
       const column = BOUND_COLUMN + 1 + sums.length;
       sums.push({ ...form, expr, column });

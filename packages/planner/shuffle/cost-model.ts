@@ -4,8 +4,11 @@ import type { Settings, ShuffleMethod } from '../../core/index.ts';
 import { type Edge, type Route, routeOf } from './route.ts';
 import type { ItemSize } from './term-size.ts';
 
-/** Measured with `npm run bench -- shuffle`. They choose between plans that all give the same answer. */
-const COST_NS = { byte: 5, call: 900_000, passByte: 0.03 } as const;
+/**
+ * CPU time, measured over loopback: a byte on the wire, a byte taken into a thread and added, a call, and a byte through
+ * one of a mapper's adders. They choose between plans that all give the same answer.
+ */
+const COST_NS = { wireByte: 5, addedByte: 4, call: 2_000_000, passByte: 0.03 } as const;
 
 /** One sum of one segment. */
 export interface SumShape {
@@ -43,15 +46,15 @@ interface Share {
   /** The kinds of mask that come with it. */
   readonly masks: ReadonlySet<number>;
   readonly hop: number;
-  /** On the longest path to it. */
-  readonly passes: number;
+  /** The adding on the longest path to it, for each byte of a slice. */
+  readonly pathNs: number;
 }
 
 const slicesIn = (parts: readonly Part[]): number => parts.reduce((total, { most }) => total + bitLength(most), 0);
 
-/** The cost of moving bytes to one node in so many calls, which is all that borrowing columns takes. */
+/** The cost of fetching bytes to one node's thread in so many calls. */
 export function transferCostNs(sizeBytes: number, callCount: number): number {
-  return COST_NS.byte * sizeBytes + COST_NS.call * callCount;
+  return (COST_NS.wireByte + COST_NS.addedByte) * sizeBytes + COST_NS.call * callCount;
 }
 
 export function passCostNs(passes: number, sliceBytes: number): number {
@@ -61,16 +64,22 @@ export function passCostNs(passes: number, sliceBytes: number): number {
 /** The cheapest method that the settings allow. `tree` never beats `group_tree`, so it runs only when asked for. */
 export function cheapestShuffle(sums: readonly SumShape[], sliceBytes: number, settings: Settings): ShuffleEstimate {
   const { aggregation, slicesPerGroup } = settings;
-  const siteCount = new Set([0, ...sums.flatMap(({ items }) => items.map(({ site }) => site))]).size;
-  const width = Math.max(1, ...sums.map((sum) => bitLength(localSum(sum, sum.items))));
+  const sites = [...new Set([0, ...sums.flatMap(({ items }) => items.map(({ site }) => site))])];
+  const widthAt = (sum: SumShape, at: number): number =>
+    bitLength(
+      localSum(
+        sum,
+        sum.items.filter(({ site }) => site === at),
+      ),
+    );
+  const width = Math.max(1, ...sums.flatMap((sum) => sites.map((at) => widthAt(sum, at))));
   // A smaller g than the one that gives each reducer a group only adds carries.
-  const sizes =
-    slicesPerGroup > 0 ? [slicesPerGroup] : Array.from({ length: siteCount }, (_, at) => Math.ceil(width / (at + 1)));
+  const sizes = slicesPerGroup > 0 ? [slicesPerGroup] : sites.map((_, at) => Math.ceil(width / (at + 1)));
   const methods: ShuffleMethod[] = [
     ...[...new Set(sizes)].map((groupSlices) => ({
       strategy: 'slice_map' as const,
       groupSlices,
-      reducerCount: Math.min(siteCount, Math.ceil(width / groupSlices)),
+      reducerCount: Math.min(sites.length, Math.ceil(width / groupSlices)),
     })),
     { strategy: aggregation === 'tree' ? 'tree' : 'group_tree', groupSlices: 0, reducerCount: 1 },
   ];
@@ -80,16 +89,16 @@ export function cheapestShuffle(sums: readonly SumShape[], sliceBytes: number, s
     .reduce((best, next) => (next.costNs < best.costNs ? next : best));
 }
 
-export function estimateShuffle(sums: readonly SumShape[], sliceBytes: number, method: ShuffleMethod): ShuffleEstimate {
+function estimateShuffle(sums: readonly SumShape[], sliceBytes: number, method: ShuffleMethod): ShuffleEstimate {
   const transfers: Transfer[] = [];
-  let [passes, callCount] = [0, 0];
+  let [pathNs, callCount] = [0, 0];
   for (const sum of sums) {
     const route = routeOf(
       method,
       sum.items.map(({ site }) => site),
     );
     const before = transfers.length;
-    passes += walk(route, sum, method, transfers);
+    pathNs += walk(route, sum, method, transfers);
     // What goes to site 0 mostly comes back on the call that started its sender.
     callCount += new Set(route.steps.map(({ site }) => site).filter((site) => site !== 0)).size;
     callCount += transfers.slice(before).filter(({ to }) => to !== 0).length;
@@ -98,11 +107,11 @@ export function estimateShuffle(sums: readonly SumShape[], sliceBytes: number, m
   for (const { to, slices } of transfers) received.set(to, (received.get(to) ?? 0) + slices * sliceBytes);
   const totalBytes = [...received.values()].reduce((total, bytes) => total + bytes, 0);
   const busiestBytes = Math.max(0, ...received.values());
-  const costNs = transferCostNs(busiestBytes, callCount) + passCostNs(passes, sliceBytes);
+  const costNs = COST_NS.wireByte * busiestBytes + COST_NS.call * callCount + pathNs * sliceBytes;
   return { method, transfers, totalBytes, busiestBytes, costNs };
 }
 
-/** Runs the route on sizes instead of slices. Returns the adder passes on its longest path. */
+/** Runs the route on sizes instead of slices. Returns the final sum's `pathNs`. */
 function walk({ steps, last }: Route, sum: SumShape, method: ShuffleMethod, transfers: Transfer[]): number {
   const made: Share[][] = [];
   const reduce = (site: number, edges: readonly Edge[], byGroup: boolean): Share => {
@@ -123,13 +132,13 @@ function walk({ steps, last }: Route, sum: SumShape, method: ShuffleMethod, tran
       parts: depths.map((depth) => ({ depth, most: byGroup ? mostAt(depth) : leading(sum, mostAt(depth)) })),
       masks: new Set(inputs.flatMap(({ masks }) => [...masks])),
       hop: 1 + Math.max(...inputs.map(({ hop }) => hop)),
-      passes: slicesIn(parts) + Math.max(...inputs.map(({ passes }) => passes)),
+      pathNs: COST_NS.addedByte * slicesIn(parts) + Math.max(...inputs.map(({ pathNs }) => pathNs)),
     };
   };
   for (const step of steps) {
     made.push(step.kind === 'map' ? mapShares(sum, step, method) : [reduce(step.site, step.inputs, step.byGroup)]);
   }
-  return reduce(0, last, false).passes;
+  return reduce(0, last, false).pathNs;
 }
 
 function mapShares(
@@ -149,7 +158,12 @@ function mapShares(
   const masks = sum.maskItems.flatMap((having, kind) => (having.some((item) => items.includes(item)) ? kind : []));
   // Adding in pairs carries each sum through to its top, where carry-save adders would not.
   const passes = own.reduce((total, item) => total + item.passes + (strategy === 'tree' ? width : 0), 0);
-  return parts.map((share, at) => ({ parts: share, masks: new Set(at === 0 ? masks : []), hop: 1, passes }));
+  return parts.map((share, at) => ({
+    parts: share,
+    masks: new Set(at === 0 ? masks : []),
+    hop: 1,
+    pathNs: passCostNs(passes, 1),
+  }));
 }
 
 function localSum(sum: SumShape, items: readonly ItemSize[]): bigint {

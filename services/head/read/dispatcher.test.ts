@@ -88,6 +88,25 @@ test('a damaged copy is reported and passed over, and its node still serves the 
   expect(damage).toEqual(['a:2']);
 });
 
+const naming =
+  (node: string): Behaviour =>
+  () => {
+    throw new SlicebaseError(SqlState.connectionFailure, 'a peer is gone', { node });
+  };
+
+test('a peer that fails is ruled out, rather than the node that asked it', async () => {
+  let tries = 0;
+  const { scatter, calls } = scripted({ 1: 'a' }, { a: (...given) => tries++ === 0 && naming('b')(...given) });
+  expect(await scatter()).toBe('1');
+  expect(calls).toEqual(['a:1', 'a:1']);
+});
+
+test('a node that cannot reach a peer which the head hears is itself ruled out in the end', async () => {
+  const { scatter, calls } = scripted({ 1: 'ab' }, { a: naming('b') });
+  expect(await scatter()).toBe('1');
+  expect(calls).toEqual(['a:1', 'a:1', 'b:1']);
+});
+
 test('a stuck node loses to a hedge, and is told to stop', async () => {
   let stuck: AbortSignal | undefined;
   const watched: Behaviour = (files, signal) => {

@@ -1,7 +1,6 @@
 import {
   type ColumnSummary,
   columnsOf,
-  type FileId,
   type NodeAddress,
   operationExprs,
   type Scan,
@@ -35,7 +34,7 @@ const SITES_ON_ONE_NODE = 4;
 /** A term of a bound, whose slices no summary tells of: wide enough to be cut, and about so many passes. */
 const BOUND_TERM = { span: 1n << 32n, passes: 24 } as const;
 /** What fetching and refining one column of the listed rows costs, in bytes shuffled. */
-const LATE_COLUMN_BYTES = 4000;
+const LATE_COLUMN_BYTES = 2000;
 
 export interface ShufflePlan {
   readonly shuffle: SegmentShuffle;
@@ -84,14 +83,14 @@ function chooseSites(
 ): Pick<Layout, 'sites' | 'packSites'> {
   const sites: NodeAddress[] = [];
   const packSites = packs.map(() => 0);
-  const holds = (file: FileId, { id }: NodeAddress): boolean => holders(file).some((holder) => holder.id === id);
-  let left = packs.map(({ file }, at) => ({ file, at }));
+  let left = packs.map(({ file }, at) => ({ at, nodes: holders(file) }));
   for (let next = node; left.length > 0; ) {
     const site = sites.push(next) - 1;
-    for (const { file, at } of left) if (holds(file, next)) packSites[at] = site;
-    left = left.filter(({ file }) => !holds(file, next));
+    const isHeld = ({ nodes }: (typeof left)[number]): boolean => nodes.some(({ id }) => id === next.id);
+    for (const { at } of left.filter(isHeld)) packSites[at] = site;
+    left = left.filter((pack) => !isHeld(pack));
     const offers = new Map<string, number>();
-    for (const holder of left.flatMap(({ file }) => holders(file))) {
+    for (const holder of left.flatMap(({ nodes }) => nodes)) {
       offers.set(holder.id, (offers.get(holder.id) ?? 0) + 1);
       if ((offers.get(holder.id) ?? 0) > (offers.get(next.id) ?? 0)) next = holder;
     }

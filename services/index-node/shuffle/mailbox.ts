@@ -12,10 +12,6 @@ interface Waiter {
 export class Mailbox {
   private readonly waiting = new Map<string, Waiter>();
 
-  get size(): number {
-    return this.waiting.size;
-  }
-
   async offer(key: string, parcel: Parcel, signal: AbortSignal): Promise<void> {
     await this.meet(key, parcel, signal);
   }
