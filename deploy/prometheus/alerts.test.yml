@@ -153,9 +153,9 @@ tests:
 
   - interval: 1m
     input_series:
-      - { series: 'slicebase_query_duration_seconds_bucket{kind="query",le="10"}', values: 0+100x9 990+90x30 }
-      - { series: 'slicebase_query_duration_seconds_bucket{kind="query",le="60"}', values: 0+100x40 }
-      - { series: 'slicebase_query_duration_seconds_bucket{kind="query",le="+Inf"}', values: 0+100x40 }
+      - { series: 'slicebase_query_duration_seconds_bucket{kind="sql",le="10"}', values: 0+100x9 990+90x30 }
+      - { series: 'slicebase_query_duration_seconds_bucket{kind="sql",le="60"}', values: 0+100x40 }
+      - { series: 'slicebase_query_duration_seconds_bucket{kind="sql",le="+Inf"}', values: 0+100x40 }
     alert_rule_test:
       - { alertname: SlicebaseSlowQueries, eval_time: 24m }
       - alertname: SlicebaseSlowQueries

@@ -84,7 +84,7 @@ groups:
           summary: Calls keep being refused as busy. Add nodes, or raise --running-queries.
 
       - alert: SlicebaseSlowQueries
-        expr: histogram_quantile(0.99, sum by (le) (rate(slicebase_query_duration_seconds_bucket{kind="query"}[5m]))) > 10
+        expr: histogram_quantile(0.99, sum by (le) (rate(slicebase_query_duration_seconds_bucket{kind="sql"}[5m]))) > 10
         for: 15m
         labels: { severity: warning }
         annotations:

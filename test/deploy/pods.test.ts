@@ -1,0 +1,99 @@
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, onTestFinished, test } from 'vitest';
+import { packagePath } from '../../packages/core/index.ts';
+import { type Client, type ClusterStatus, connect } from '../../services/embedded/index.ts';
+import { eventually } from '../support/index.ts';
+import { LocalPods } from './local-pods.ts';
+import { render } from './render.ts';
+
+/** One more than production's copies, so that there is somewhere for a file to move to. */
+const MOST_REPLICAS = 4;
+const ROWS = 4000;
+const ANSWER = [{ n: BigInt(ROWS), last: ROWS - 1 }];
+
+function makeCertificate(folder: string): string {
+  mkdirSync(folder);
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=slicebase';
+  const args = `${request} -addext subjectAltName=IP:127.0.0.1 -out tls.crt -keyout tls.key`.split(' ');
+  execFileSync('openssl', args, { cwd: folder, stdio: 'pipe' });
+  copyFileSync(join(folder, 'tls.crt'), join(folder, 'ca.crt'));
+  return readFileSync(join(folder, 'ca.crt'), 'utf8');
+}
+
+async function deploy(overlay: string, hasTls: boolean): Promise<{ cluster: LocalPods; db: Client }> {
+  const cluster = new LocalPods(await render(overlay), mkdtempSync(join(tmpdir(), 'slicebase-pods-')), MOST_REPLICAS);
+  onTestFinished(async () => {
+    await cluster.stop();
+    rmSync(cluster.folder, { recursive: true });
+  });
+  execFileSync(packagePath('deploy/make-secrets.sh'), [cluster.secret('slicebase')]);
+  const tls = hasTls && { ca: makeCertificate(cluster.secret('slicebase-tls')) };
+  await cluster.start();
+
+  const heads = cluster.resolve('slicebase', 7400);
+  await expect(connect(heads, { tls })).rejects.toMatchObject({ code: '28000' });
+  const token = readFileSync(join(cluster.secret('slicebase'), 'write.token'), 'utf8');
+  const db = await connect(heads, { tls, token, failoverMs: 60_000 });
+  onTestFinished(() => db.close());
+  await db.query('CREATE TABLE t (id bigint) WITH (segment_rows = 250)');
+  await db.load(
+    't',
+    Array.from({ length: ROWS }, (_, id) => ({ id })),
+  );
+  return { cluster, db };
+}
+
+async function ask(db: Client): Promise<unknown> {
+  return (await db.sql`SELECT count(*) AS n, max(id)::int AS last FROM t WHERE id % 7 < 7`).rows;
+}
+
+function settled(db: Client): Promise<ClusterStatus> {
+  return eventually(async () => {
+    const status = await db.status();
+    expect(status).toMatchObject({ healthy: true, misplaced: 0, moves: [] });
+    expect(status.nodes.filter(({ state }) => state !== 'up')).toEqual([]);
+    return status;
+  });
+}
+
+test("the small overlay's pods answer a query", async () => {
+  const { db } = await deploy('small', false);
+  expect(await ask(db)).toEqual(ANSWER);
+  expect(await settled(db)).toMatchObject({ replicas: 2, nodes: { length: 3 } });
+});
+
+test("the production overlay's pods answer throughout a rolling restart, which moves no data", async () => {
+  const { cluster, db } = await deploy('production', true);
+  const nodes = cluster.pods.filter(({ container }) => container.name === 'node');
+  const files = (): string[] =>
+    nodes.flatMap((pod) => readdirSync(join(pod.volume('data'), 'node/files')).map((id) => `${pod.name}/${id}`));
+  const before = await settled(db);
+  const filesBefore = files();
+  expect(before).toMatchObject({ replicas: 3, nodes: { length: MOST_REPLICAS } });
+  for (const pod of cluster.pods) pod.log.length = 0;
+
+  // A new image rolls every workload at once, each a pod at a time from the highest ordinal.
+  let isRolling = true;
+  const rollouts = ['head', 'node', 'worker'].map(async (component) => {
+    for (const pod of cluster.pods.filter(({ container }) => container.name === component).reverse()) {
+      expect(await pod.stop()).toBe(0);
+      await pod.start();
+    }
+  });
+  const queries = async (): Promise<void> => {
+    for (; isRolling; await sleep(100)) expect(await ask(db)).toEqual(ANSWER);
+  };
+  const ended = Promise.allSettled(rollouts).then(() => {
+    isRolling = false;
+  });
+  await Promise.all([queries(), ...rollouts]).finally(() => ended);
+
+  expect(new Set((await settled(db)).nodes)).toEqual(new Set(before.nodes));
+  expect(files().filter((file) => !filesBefore.includes(file))).toEqual([]);
+  expect(cluster.pods.flatMap(({ log }) => log).filter((line) => /copied files|the ring/.test(line))).toEqual([]);
+  expect(await ask(db)).toEqual(ANSWER);
+});
