@@ -30,9 +30,4 @@ export class ScanResources implements StoredFiles {
       this.ranges.forget(file);
     }
   }
-
-  close(): void {
-    this.ranges.clear();
-    this.pool.close();
-  }
 }

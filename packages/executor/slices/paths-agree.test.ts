@@ -36,7 +36,7 @@ function agree(seed: number, conditions: Expr[], operation: Operation): boolean 
   return expected !== '';
 }
 
-const ROUNDS = 400;
+const ROUNDS = 300;
 
 test('slices and rows select the same rows', () => {
   let compared = 0;

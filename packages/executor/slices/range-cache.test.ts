@@ -1,11 +1,10 @@
-import { afterEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { emptyMask } from '../../bsi/index.ts';
 import { heap, scratch } from '../../kernels/index.ts';
 import { RangeCache } from './range-cache.ts';
 
 const ENTRY_BYTES = 512;
 let cache: RangeCache;
-afterEach(() => cache.clear());
 
 const range = (low: number, high: number) => ({ low: BigInt(low), high: BigInt(high) });
 

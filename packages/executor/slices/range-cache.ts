@@ -82,10 +82,6 @@ export class RangeCache {
     for (const entries of this.files.get(file)?.values() ?? []) for (const entry of entries) this.remove(entry);
   }
 
-  clear(): void {
-    for (const entry of this.clock) this.remove(entry);
-  }
-
   /** Moves the hand one place. An entry that was used since its last visit gets a second chance. */
   private tick(): void {
     const { value: entry } = this.hand.next();
