@@ -17,6 +17,8 @@ interface MaskKernels {
   maskXor(out: Address, a: Address, b: Address, sizeBytes: number): void;
   maskAndNot(out: Address, a: Address, b: Address, sizeBytes: number): void;
   maskCount(mask: Address, sizeBytes: number): number;
+  /** Keeps in `out` the mask's rows that have the bit or, unless `set`, lack it. Returns how many. */
+  maskSplit(out: Address, mask: Address, bits: Address, sizeBytes: number, set: boolean): number;
   /** How many runs of consecutive rows are set. */
   maskRunCount(mask: Address, sizeBytes: number): number;
   /** Writes the set rows, plus `firstRow`, as ascending u32s. Returns how many. */

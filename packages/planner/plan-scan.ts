@@ -12,6 +12,7 @@ import {
   type Table,
 } from '../core/index.ts';
 import { type Classifier, classifier, MAY_BE_TRUE } from './prune.ts';
+import { trailsOthers } from './prune-ranked.ts';
 
 const NO_CONDITIONS: readonly number[] = [];
 
@@ -26,9 +27,12 @@ export function planScan(table: Table, conditions: readonly Expr[], operation: O
   const segments: SegmentRead[] = [];
   let rowsWanted = (operation.kind === 'rows' ? operation.limit : null) ?? Infinity;
   let fewestColumns = table.columns.length;
+  const allPass = (segment: Segment): boolean => openConditions(classifiers, segment)?.length === 0;
+  const isRanked = operation.kind === 'rank' && operation.order.length > 0;
+  const trails = isRanked ? trailsOthers(table.segments, operation.order[0], operation.limit, allPass) : null;
   for (let ordinal = 0; ordinal < table.segments.length && rowsWanted > 0; ordinal++) {
     const segment = table.segments[ordinal];
-    const open = liveRowCount(segment) > 0 ? openConditions(classifiers, segment) : null;
+    const open = liveRowCount(segment) > 0 && !trails?.(segment) ? openConditions(classifiers, segment) : null;
     if (!open) continue;
     if (open.length === 0) rowsWanted -= liveRowCount(segment);
     const { id, rowCount, deletes, summaries } = segment;

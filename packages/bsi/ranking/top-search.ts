@@ -1,17 +1,18 @@
 import { type Address, BLOCK_BYTES, heap, maskKernels, rowsOfMask, scratch } from '../../kernels/index.ts';
-import { addRows, countRows, dropRows, keepRows, type Mask } from '../mask.ts';
+import { addRows, countRows, dropRows, type Mask } from '../mask.ts';
 import type { CodeSlices } from '../range.ts';
 
 /** The search for the first `wanted` rows in some order, one bit of that order at a time. It lives in scratch. */
 export class TopSearch {
   /** Rows sure to be among the first. */
   readonly winners: Mask;
-  /** How many rows are still tied for the places left. They stay in the mask that the search was given. */
+  /** How many rows are still tied for the places left. */
   tiedCount: number;
-  private readonly ahead: Mask;
+  private ahead: Mask;
 
   constructor(
-    private readonly tied: Mask,
+    /** The rows to search among. It is overwritten. */
+    private tied: Mask,
     public wanted: number,
   ) {
     this.winners = { address: scratch.zeroed(tied.sizeBytes), sizeBytes: tied.sizeBytes };
@@ -22,10 +23,9 @@ export class TopSearch {
   /** Puts the tied rows that have the bit, or those that lack it, before the others. */
   prefer(bits: Address, set: boolean): void {
     const { ahead, tied } = this;
-    (set ? maskKernels.maskAnd : maskKernels.maskAndNot)(ahead.address, tied.address, bits, tied.sizeBytes);
-    const count = countRows(ahead);
+    const count = maskKernels.maskSplit(ahead.address, tied.address, bits, tied.sizeBytes, set);
     if (count >= this.wanted) {
-      keepRows(tied, ahead.address);
+      [this.tied, this.ahead] = [ahead, tied];
       this.tiedCount = count;
     } else if (count > 0) {
       addRows(this.winners, ahead.address);

@@ -34,6 +34,7 @@ export function columnKey(position: number, descending: boolean): Key {
           return low > high;
         },
         bound: () => bound,
+        tightnessNear: () => 0,
         mostTightness: 0,
         sieve: null,
       };

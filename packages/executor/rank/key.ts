@@ -28,6 +28,8 @@ export interface SegmentKey {
    * slice of each term.
    */
   bound(mask: Mask, tightness: number, checkpoint: () => void): Bound;
+  /** A guess at the least tightness that could tell rows apart near the value. */
+  tightnessNear(value: KeyValue): number;
   /** Past this, bounds get no tighter. */
   readonly mostTightness: number;
   readonly sieve: Sieve | null;

@@ -62,7 +62,9 @@ export class Pass {
     }
     const key = level > 0 && countRows(mask) <= FEW_TIES ? null : this.keyAt(level);
     if (!key) return;
-    this.keepReaching(mask, level, key, cutoff[level], true);
+    const tiesLose = level === this.order.length - 1 && cutoffRow <= 0;
+    this.keepReaching(mask, level, key, cutoff[level], !tiesLose);
+    if (tiesLose) return;
     const ahead = copyMask(mask);
     this.keepReaching(ahead, level, key, cutoff[level], false);
     dropRows(mask, ahead.address);

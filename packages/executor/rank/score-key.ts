@@ -14,14 +14,14 @@ import { VectorSieve } from './vectors/vector-sieve.ts';
 const COST_NS = {
   row: 30,
   rowTerm: 20,
-  rowSlice: 6,
+  rowSlice: 8,
   pass: 30_000,
   /** For each slice that a pass reads: laying out its gates; running them on a byte; the same for a byte on its own. */
   slice: 200,
   sliceByte: 0.12,
-  sliceFetch: 3,
+  sliceFetch: 6,
 } as const;
-const FIRST_SLICES_PER_TERM = 4;
+const FIRST_SLICES_PER_TERM = 5;
 
 /** A key that is a score, and is bounded by adding up the leading slices of its terms. */
 export function scoreKey(measure: Measure): Key {
@@ -68,6 +68,13 @@ class SegmentScore implements SegmentKey {
     const work = termCount * perTerm * (halvingsPerSlice > 1 ? perTerm / 3 : 1 + Math.min(tightness, 8) / 16);
     const runNs = Math.min(COST_NS.sliceByte * sizeBytes, COST_NS.sliceFetch * rowCount);
     return COST_NS.pass + (work || 0) * (COST_NS.slice + runNs);
+  }
+
+  tightnessNear(value: KeyValue): number {
+    const { floor, termCount, firstUnit, halvingsPerSlice } = this.extent;
+    // Each term's bound falls short by about a unit. Together that must not span the scores from the best to the value.
+    const unit = Math.max(0, this.mostScore(value, true) - floor) / termCount / 2;
+    return Math.min(this.mostTightness, Math.ceil(Math.log2(firstUnit / unit) / halvingsPerSlice)) || 0;
   }
 
   trails(value: KeyValue): boolean {

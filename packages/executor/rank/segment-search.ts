@@ -11,7 +11,7 @@ const SAMPLE = { leastRows: 8192, rowsPerWinner: 256, mostShare: 1 / 4 } as cons
 /** A pass must promise to save this many times its cost, since it may not settle much. */
 const PASS_PAYOFF = 1.5;
 /** A pass over a few survivors costs little more for being much tighter. */
-const FOLLOW_UP_TIGHTNESS = 4;
+const FOLLOW_UP_TIGHTNESS = 3;
 
 /**
  * Finds a segment's share of the first rows. It bounds every contender from the leading slices, refines the likeliest to
@@ -59,7 +59,7 @@ export class SegmentSearch {
       // Early segments have a cutoff that is still far from the last one.
       const expected = expectedSurvivors(survivors, limit, sampled, count) * (1 + Math.log(segments));
       if (!isLoose || !this.isWorthSlice(tightness, expected / segments, count)) return tightness;
-      [stride, before] = [nextStride(stride, before, survivors), survivors];
+      [stride, before] = [this.nextStride(tightness, stride, before, survivors), survivors];
     }
   }
 
@@ -74,7 +74,7 @@ export class SegmentSearch {
       count = countRows(contenders);
       if (!isLoose) break;
       if (stride === 0 && this.isWorthSlice(tightness, count / 4, before)) nextTightness++;
-      stride = Math.max(FOLLOW_UP_TIGHTNESS, nextStride(stride, before, count));
+      stride = Math.max(FOLLOW_UP_TIGHTNESS, this.nextStride(tightness, stride, before, count));
     }
     if (count === 0) return nextTightness;
     if (key.sieve) {
@@ -83,6 +83,14 @@ export class SegmentSearch {
       if (kept.length > 0) this.top.addInput(this.segment.input(kept));
     } else this.refine(contenders);
     return nextTightness;
+  }
+
+  /** Ties and outliers do not yield to one more slice. Where little was gained, leap to the cutoff's scale, or further. */
+  private nextStride(tightness: number, stride: number, before: number, survivors: number): number {
+    if (2 * survivors <= before) return 1;
+    const value = this.top.cutoff()?.[0] ?? null;
+    const leap = value === null ? 0 : this.key.tightnessNear(value) - tightness;
+    return leap > 0 ? leap : Math.min(stride + 1, FOLLOW_UP_TIGHTNESS);
   }
 
   private get rowCostNs(): number {
@@ -151,11 +159,6 @@ export class SegmentSearch {
       this.top.addInput(input);
     }
   }
-}
-
-/** Ties and outliers do not yield to one more slice, so the stride doubles while little is gained. */
-function nextStride(stride: number, before: number, survivors: number): number {
-  return 2 * survivors > before ? Math.max(1, 2 * stride) : 1;
 }
 
 /**

@@ -16,8 +16,12 @@ function keyColumns({ order }: Rank, input: Input): Column[] {
   return [...order.map((key) => evaluate(key.expr, input)), evaluate({ kind: 'position', type: BIGINT }, input)];
 }
 
-function withOutputs({ outputs }: Rank, input: Input, keys: readonly Column[]): Batch {
-  return { rowCount: input.rowCount, columns: [...outputs.map((output) => evaluate(output, input)), ...keys] };
+function withOutputs({ outputs, order }: Rank, input: Input, keys: readonly Column[]): Batch {
+  // A score is usually returned as well as sorted by.
+  const columns = outputs.map(
+    (output) => keys[order.findIndex((key) => key.expr === output)] ?? evaluate(output, input),
+  );
+  return { rowCount: input.rowCount, columns: [...columns, ...keys] };
 }
 
 /** Collects, or merges, the first rows of a `rank` operation. They may come in any order. */

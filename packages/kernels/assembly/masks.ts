@@ -1,14 +1,5 @@
 // Loops over verbatim masks: row r is bit r % 8 of byte r / 8. Sizes are multiples of 256 bytes; `out` may be an operand.
 
-@inline function sumLanes(counts: v128): u32 {
-  return i32x4.extract_lane(counts, 0) + i32x4.extract_lane(counts, 1)
-    + i32x4.extract_lane(counts, 2) + i32x4.extract_lane(counts, 3);
-}
-
-@inline function widen(byteCounts: v128): v128 {
-  return i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(byteCounts));
-}
-
 export function maskAnd(out: usize, a: usize, b: usize, sizeBytes: usize): void {
   for (let i: usize = 0; i < sizeBytes; i += 32) {
     v128.store(out + i, v128.and(v128.load(a + i), v128.load(b + i)));
@@ -37,14 +28,37 @@ export function maskAndNot(out: usize, a: usize, b: usize, sizeBytes: usize): vo
   }
 }
 
+@inline function countWords(at: usize): u64 {
+  return popcnt(load<u64>(at)) + popcnt(load<u64>(at, 8)) + (popcnt(load<u64>(at, 16)) + popcnt(load<u64>(at, 24)));
+}
+
 export function maskCount(mask: usize, sizeBytes: usize): u32 {
-  let total = i32x4.splat(0);
-  for (const end = mask + sizeBytes; mask < end; mask += 64) {
-    const low = i8x16.add(i8x16.popcnt(v128.load(mask)), i8x16.popcnt(v128.load(mask, 16)));
-    const high = i8x16.add(i8x16.popcnt(v128.load(mask, 32)), i8x16.popcnt(v128.load(mask, 48)));
-    total = i32x4.add(total, widen(i8x16.add(low, high)));
+  let total: u64 = 0;
+  for (const end = mask + sizeBytes; mask < end; mask += 64) total += countWords(mask) + countWords(mask + 32);
+  return <u32>total;
+}
+
+/** `out = mask & bits`, or `mask & ~bits` unless `set`. Returns its count. Where the mask is empty, `bits` is not read. */
+export function maskSplit(out: usize, mask: usize, bits: usize, sizeBytes: usize, set: bool): u32 {
+  const flip: u64 = set ? 0 : ~<u64>0;
+  let total: u64 = 0;
+  for (const end = mask + sizeBytes; mask < end; mask += 64, bits += 64, out += 64) {
+    const any = v128.or(v128.or(v128.load(mask), v128.load(mask, 16)), v128.or(v128.load(mask, 32), v128.load(mask, 48)));
+    if (v128.any_true(any)) {
+      const flips = i64x2.splat(flip);
+      v128.store(out, v128.and(v128.load(mask), v128.xor(v128.load(bits), flips)));
+      v128.store(out, v128.and(v128.load(mask, 16), v128.xor(v128.load(bits, 16), flips)), 16);
+      v128.store(out, v128.and(v128.load(mask, 32), v128.xor(v128.load(bits, 32), flips)), 32);
+      v128.store(out, v128.and(v128.load(mask, 48), v128.xor(v128.load(bits, 48), flips)), 48);
+      total += countWords(out) + countWords(out + 32);
+    } else {
+      v128.store(out, any);
+      v128.store(out, any, 16);
+      v128.store(out, any, 32);
+      v128.store(out, any, 48);
+    }
   }
-  return sumLanes(total);
+  return <u32>total;
 }
 
 export function maskRunCount(mask: usize, sizeBytes: usize): u32 {

@@ -20,6 +20,8 @@ class Part implements VectorPart {
   readonly firstSlices: Uint32Array;
   readonly strideBytes: number;
   private heldSlices: Address | undefined;
+  /** A scaled vector's floats, once this reader has asked for them. */
+  private madeValues: Address | undefined;
 
   constructor(
     private readonly block: ColumnBlock,
@@ -77,7 +79,7 @@ class Part implements VectorPart {
     if (this.layout.encoding === 'quantised-vector') {
       return block.hold(Section.values, (claim) => block.place(Section.values, claim, 4 * rowCount * width));
     }
-    return block.derived('values', 4 * rowCount * width, (address) => {
+    this.madeValues ??= block.derived('values', 4 * rowCount * width, (address) => {
       for (let start = 0; start < rowCount; start += BAND_ROWS) {
         scratch.scope(() => {
           const rows = new Rows({ start, end: Math.min(rowCount, start + BAND_ROWS) }, rowCount);
@@ -86,13 +88,14 @@ class Part implements VectorPart {
         });
       }
     });
+    return this.madeValues;
   }
 
   /** Writes this part of each row that is not NULL. The rows of `out` have `perRow` floats. */
   decodeInto(out: Float32Array, perRow: number, rows: Rows, nulls: Uint8Array | null): void {
     const { layout } = this;
     const width = this.bases.length;
-    if (layout.encoding === 'quantised-vector') {
+    if (layout.encoding === 'quantised-vector' || this.madeValues !== undefined) {
       const values = f32At(this.values(), this.block.pack.rowCount * width);
       for (let i = 0; i < rows.length; i++)
         out.set(values.subarray(rows.at(i) * width, (rows.at(i) + 1) * width), i * perRow);

@@ -1,8 +1,8 @@
 import type { Grid } from './grid.ts';
 import { type Arithmetic, isExtreme, type Score, type SimpleTerm } from './score.ts';
 
-/** The first pass reads about four slices of the term that varies most. */
-const FIRST_UNITS = { linear: 12, absolute: 12, square: 96 } as const;
+/** The first pass reads about five slices of the term that varies most. */
+const FIRST_UNITS = { linear: 24, absolute: 24, square: 384 } as const;
 
 /** The double's are narrower than they might be, which leaves room for the bounds' own arithmetic. */
 const FLOAT_LIMITS = {
