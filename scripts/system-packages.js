@@ -1,7 +1,15 @@
 // Gets the programs that the tests run and npm cannot supply, through the system's package manager.
 import { spawnSync } from 'node:child_process';
+import { delimiter } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
-/** `probe` succeeds where the program is installed. `packages` names it for each manager. */
+const UNPACKED = fileURLToPath(new URL('../.cache/programs', import.meta.url));
+const PATH = `${process.env.PATH}${delimiter}${UNPACKED}/usr/bin`;
+
+/**
+ * `probe` succeeds where the program is installed. `packages` names it for each manager. `unpack` lists the Debian
+ * packages that may hold it, which are unpacked and not installed, since installing Prometheus would start it.
+ */
 const NEEDS = [
   {
     name: 'Redis',
@@ -30,6 +38,21 @@ const NEEDS = [
     packages: { 'apt-get': 'python3-grpcio python3-grpc-tools', dnf: 'python3-grpcio python3-grpcio-tools' },
     otherwise: 'Install both with pip, and set PYTHON to that interpreter.',
   },
+  {
+    name: 'promtool',
+    probe: ['promtool', '--version'],
+    unpack: ['promtool', 'prometheus'],
+    packages: { apk: 'prometheus', brew: 'prometheus' },
+    otherwise: "Put it on the PATH: it is in Prometheus's release, and in Debian's package prometheus.",
+  },
+  {
+    name: 'kubectl',
+    // Not run, because some builds call the current cluster whatever they are asked.
+    probe: ['sh', '-c', 'command -v kubectl'],
+    unpack: ['kubectl', 'kubernetes-client'],
+    packages: { dnf: 'kubernetes-client', apk: 'kubectl', brew: 'kubernetes-cli' },
+    otherwise: 'Put it on the PATH, for example with `sudo snap install kubectl --classic`.',
+  },
 ];
 
 const MANAGERS = {
@@ -43,15 +66,31 @@ const MANAGERS = {
 };
 
 function succeeds([command, ...args], stdio = 'ignore') {
-  return spawnSync(command, args, { stdio, env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } }).status === 0;
+  return (
+    spawnSync(command, args, { stdio, env: { ...process.env, PATH, DEBIAN_FRONTEND: 'noninteractive' } }).status === 0
+  );
+}
+
+function unpackDebian(name) {
+  const script = 'mkdir -p "$1" && cd "$1" && apt-get download "$2" && dpkg-deb -x "$2"_*.deb . && rm "$2"_*.deb';
+  return succeeds(['sh', '-c', script, 'unpack', UNPACKED, name]);
+}
+
+function unpacked(names, probe) {
+  if (names.length === 0 || !succeeds(['apt-get', '--version'])) return false;
+  const attempt = () => names.some((name) => unpackDebian(name) && succeeds(probe));
+  if (attempt()) return true;
+  // A new machine has no package lists yet.
+  succeeds([...(process.getuid() === 0 ? [] : ['sudo', '-n']), 'apt-get', 'update']);
+  return attempt();
 }
 
 /** Returns whether the program is there now. */
-function provide({ name, probe, packages, otherwise = `Install it, so that \`${probe[0]}\` runs.` }) {
-  if (succeeds(probe)) return true;
+function provide({ name, probe, packages, unpack = [], otherwise = `Install it, so that \`${probe[0]}\` runs.` }) {
+  if (succeeds(probe) || unpacked(unpack, probe)) return true;
   const manager = Object.keys(packages).find((candidate) => succeeds([candidate, '--version']));
   if (manager === undefined) {
-    console.error(`The tests need ${name}, and no package manager here has it. ${otherwise}`);
+    console.error(`The tests need ${name}, and no package manager here could get it. ${otherwise}`);
     return false;
   }
   const steps = MANAGERS[manager](packages[manager].split(' '));

@@ -112,7 +112,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, instance: node-1 }
             exp_annotations:
-              summary: A node found damaged or missing files. They are repaired from other copies, but check its disk.
+              summary: A node found damaged files. They are repaired from other copies, but check its disk.
 
   - interval: 1m
     input_series:

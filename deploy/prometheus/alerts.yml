@@ -62,7 +62,7 @@ groups:
         expr: increase(slicebase_damaged_files_total[1h]) > 0
         labels: { severity: warning }
         annotations:
-          summary: A node found damaged or missing files. They are repaired from other copies, but check its disk.
+          summary: A node found damaged files. They are repaired from other copies, but check its disk.
 
       - alert: SlicebaseThreadCrashed
         expr: increase(slicebase_thread_crashes_total[1h]) > 0

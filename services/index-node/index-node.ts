@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   asError,
@@ -6,15 +7,18 @@ import {
   type NodeAddress,
   type NodeApi,
   type NodeUsage,
+  SqlState,
   type Task,
   type TaskRequest,
   type TaskResult,
   type Transport,
   together,
 } from '../../packages/core/index.ts';
-import type { Histogram, Telemetry } from '../../packages/telemetry/index.ts';
+import type { Telemetry } from '../../packages/telemetry/index.ts';
 import { defaultMemoryBytes, defaultThreads } from '../../packages/threads/index.ts';
+import { filePath } from './file-path.ts';
 import { FileStore, matches } from './file-store.ts';
+import { NodeMetrics } from './node-metrics.ts';
 import { fetchFromPeers } from './peers.ts';
 import { TaskRunner } from './task-runner.ts';
 import { ThreadPool } from './thread-pool.ts';
@@ -35,8 +39,7 @@ const NEVER = new AbortController().signal;
 export class IndexNode implements NodeApi {
   private readonly threads: ThreadPool;
   private readonly runner: TaskRunner;
-  private readonly taskSeconds: Histogram;
-  private readonly stopGauges: readonly (() => void)[];
+  private readonly metrics: NodeMetrics;
 
   static async open(options: IndexNodeOptions): Promise<IndexNode> {
     return new IndexNode(await FileStore.open(join(options.folder, 'files')), options);
@@ -47,39 +50,23 @@ export class IndexNode implements NodeApi {
     private readonly options: IndexNodeOptions,
   ) {
     const { telemetry, threads = defaultThreads(), memoryBytes = defaultMemoryBytes() } = options;
-    const crashes = telemetry.counter({
-      name: 'thread_crashes_total',
-      help: 'Task threads that crashed and were replaced.',
+    const metrics = new NodeMetrics(telemetry);
+    this.metrics = metrics;
+    this.threads = new ThreadPool(store.folder, threads, memoryBytes, {
+      onCrash(err) {
+        metrics.count('thread_crashes_total');
+        telemetry.log.error({ err }, 'a task thread crashed');
+      },
+      onPoolUse({ hits, misses, evictions }) {
+        metrics.count('pool_hits_total', hits);
+        metrics.count('pool_misses_total', misses);
+        metrics.count('pool_evictions_total', evictions);
+      },
     });
-    this.threads = new ThreadPool(store.folder, threads, memoryBytes, (err) => {
-      crashes.inc({});
-      telemetry.log.error({ err }, 'a task thread crashed');
-    });
-    const received = telemetry.counter({
-      name: 'received_bytes_total',
-      help: 'Bytes of partial sums, fetched rows and borrowed columns that came to this node from its peers.',
-    });
-    this.runner = new TaskRunner(this.threads, options.transport, (sizeBytes) => received.inc({}, sizeBytes));
-    this.taskSeconds = telemetry.histogram({
-      name: 'task_duration_seconds',
-      help: 'Time that a node spent on a task.',
-      labels: ['kind', 'outcome'],
-    });
-    this.stopGauges = [
-      telemetry.gauge({ name: 'pool_bytes', help: 'Bytes in buffer pools and caches.' }, () => this.threads.usedBytes),
-      telemetry.gauge(
-        { name: 'pool_budget_bytes', help: 'The budget for buffer pools and caches.' },
-        () => this.threads.budgetBytes,
-      ),
-      telemetry.gauge(
-        { name: 'tasks_running', help: 'Tasks on the threads or waiting for them.' },
-        () => this.threads.runningTasks,
-      ),
-      telemetry.gauge(
-        { name: 'stored_bytes', help: 'Bytes of stored files.' },
-        async () => (await store.usage()).diskBytes,
-      ),
-    ];
+    this.runner = new TaskRunner(this.threads, options.transport, (sizeBytes) =>
+      metrics.count('received_bytes_total', sizeBytes),
+    );
+    metrics.watch(this.threads, store);
   }
 
   async run<T extends Task>(request: TaskRequest<T>, signal = NEVER): Promise<TaskResult<T>> {
@@ -92,12 +79,13 @@ export class IndexNode implements NodeApi {
     } catch (thrown) {
       const error = asError(thrown);
       outcome = signal.aborted ? 'cancelled' : 'failed';
+      if (error.code === SqlState.dataCorrupted && error.file) this.countDamage([error.file]);
       if (!signal.aborted)
         log.warn({ queryId, code: error.code, file: error.file, reason: error.message }, 'a task failed');
       throw error;
     } finally {
       const elapsedMs = performance.now() - startedMs;
-      this.taskSeconds.observe({ kind: task.kind, outcome }, elapsedMs / 1000);
+      this.metrics.taskSeconds.observe({ kind: task.kind, outcome }, elapsedMs / 1000);
       log.debug({ queryId, kind: task.kind, outcome, elapsedMs }, 'ran a task');
     }
   }
@@ -119,9 +107,7 @@ export class IndexNode implements NodeApi {
       isWhole: (bytes: Uint8Array) => matches(bytes, file),
     };
     const { bytes } = await fetchFromPeers(this.options.transport, fetch, signal);
-    await this.store.put([{ ...file, bytes }], signal);
-    // A thread may still have the damaged copy open.
-    this.threads.forget([file.id]);
+    await this.keepCopies([{ ...file, bytes }], signal);
   }
 
   readFiles(ids: readonly FileId[], signal?: AbortSignal): Promise<Uint8Array[]> {
@@ -134,15 +120,14 @@ export class IndexNode implements NodeApi {
     const whole = files
       .map((file, at) => ({ ...file, bytes: contents[at] }))
       .filter((file) => matches(file.bytes, file));
-    await this.store.put(whole, signal);
-    const ids = whole.map(({ id }) => id);
-    this.threads.forget(ids);
-    return ids;
+    await this.keepCopies(whole, signal);
+    return whole.map(({ id }) => id);
   }
 
   async verifyFiles(files: readonly FileIdentity[], signal?: AbortSignal): Promise<FileId[]> {
     const damaged: FileId[] = [];
     for (const file of files) if (!(await this.store.isIntact(file, signal))) damaged.push(file.id);
+    this.countDamage(damaged);
     return damaged;
   }
 
@@ -161,7 +146,20 @@ export class IndexNode implements NodeApi {
   }
 
   async close(): Promise<void> {
-    for (const stop of this.stopGauges) stop();
+    this.metrics.close();
     await this.threads.close();
+  }
+
+  private async keepCopies(files: Parameters<NodeApi['putFiles']>[0], signal?: AbortSignal): Promise<void> {
+    await this.store.put(files, signal);
+    // A thread may still have a damaged copy open.
+    this.threads.forget(files.map(({ id }) => id));
+    this.metrics.count('copied_files_total', files.length);
+    for (const { sizeBytes } of files) this.metrics.count('copied_bytes_total', sizeBytes);
+  }
+
+  /** A file that is not here may be a peer's, or have just been moved, and says nothing of this disk. */
+  private countDamage(ids: readonly FileId[]): void {
+    this.metrics.count('damaged_files_total', ids.filter((id) => existsSync(filePath(this.store.folder, id))).length);
   }
 }

@@ -13,7 +13,7 @@ import { runBitmapTask, runScan, runShuffleWork, ScanResources } from '../../pac
 import { projectPack } from '../../packages/storage/index.ts';
 import { serveThread } from '../../packages/threads/index.ts';
 import { filePath } from './file-path.ts';
-import type { ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
+import type { PoolUse, ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
 
 const trimmed = ({ rowCount, columns }: Batch): Batch => ({ rowCount, columns: columns.map(trimColumn) });
 
@@ -53,5 +53,16 @@ serveThread<ThreadSetup, ThreadRequest, ThreadResponse>(({ folder, budgetBytes }
         return null;
     }
   };
-  return (request, checkpoint) => ({ answer: answer(request, checkpoint), poolBytes: resources.usedBytes });
+
+  let reported = resources.pool.statistics();
+  const poolUse = (): PoolUse => {
+    const { hits, misses, evictions } = reported;
+    reported = resources.pool.statistics();
+    return { hits: reported.hits - hits, misses: reported.misses - misses, evictions: reported.evictions - evictions };
+  };
+  return (request, checkpoint) => ({
+    answer: answer(request, checkpoint),
+    poolBytes: resources.usedBytes,
+    poolUse: poolUse(),
+  });
 });

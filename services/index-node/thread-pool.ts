@@ -1,11 +1,16 @@
 import { type FileId, GiB, packagePath, type SegmentRead, type SlicebaseError } from '../../packages/core/index.ts';
 import { Thread } from '../../packages/threads/index.ts';
-import type { ThreadAnswers, ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
+import type { PoolUse, ThreadAnswers, ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
 
 /** One WebAssembly memory holds 4 GiB, and a task needs scratch space beside the pool. */
 const MAX_THREAD_BYTES = 3 * GiB;
 /** A segment whose thread is forgotten is merely read into another pool. */
 const MAX_REMEMBERED_SEGMENTS = 200_000;
+
+interface ThreadEvents {
+  onCrash(error: SlicebaseError): void;
+  onPoolUse(use: PoolUse): void;
+}
 
 /** A node's threads. A segment keeps to one of them, so that its slices are in memory once. */
 export class ThreadPool {
@@ -15,11 +20,16 @@ export class ThreadPool {
   private readonly rowsGiven: number[];
   private readonly homes = new Map<string, number>();
 
-  constructor(folder: string, count: number, memoryBytes: number, onCrash: (error: SlicebaseError) => void) {
+  constructor(
+    folder: string,
+    count: number,
+    memoryBytes: number,
+    private readonly events: ThreadEvents,
+  ) {
     const budgetBytes = Math.min(Math.floor(memoryBytes / count), MAX_THREAD_BYTES);
     const script = packagePath('dist/services/index-node/task-thread.js');
     this.budgetBytes = budgetBytes * count;
-    this.threads = Array.from({ length: count }, () => new Thread(script, { folder, budgetBytes }, onCrash));
+    this.threads = Array.from({ length: count }, () => new Thread(script, { folder, budgetBytes }, events.onCrash));
     this.poolBytes = this.threads.map(() => 0);
     this.rowsGiven = this.threads.map(() => 0);
     // Started now, so that it loads while the first statement is parsed and planned.
@@ -75,8 +85,9 @@ export class ThreadPool {
     request: Request,
     signal?: AbortSignal,
   ): Promise<ThreadAnswers[Request['kind']]> {
-    const { answer, poolBytes } = await this.threads[thread].call(request, signal);
+    const { answer, poolBytes, poolUse } = await this.threads[thread].call(request, signal);
     this.poolBytes[thread] = poolBytes;
+    this.events.onPoolUse(poolUse);
     return answer as ThreadAnswers[Request['kind']];
   }
 

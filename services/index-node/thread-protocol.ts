@@ -30,7 +30,15 @@ export interface ThreadAnswers {
   forget: null;
 }
 
+/** What a thread's buffer pool did since its last response. */
+export interface PoolUse {
+  readonly hits: number;
+  readonly misses: number;
+  readonly evictions: number;
+}
+
 export interface ThreadResponse {
   readonly answer: ThreadAnswers[keyof ThreadAnswers];
   readonly poolBytes: number;
+  readonly poolUse: PoolUse;
 }

@@ -6,10 +6,10 @@ import { crc32 } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { openFileCatalog } from '../../packages/catalog/index.ts';
 import { decodeMessage, encodeMessage, newId, packagePath } from '../../packages/core/index.ts';
-import type { Client } from '../../services/embedded/index.ts';
 import { NodeParcels } from '../../packages/jobs/index.ts';
 import { seal, unseal } from '../../packages/jobs/redis/records.ts';
 import { silentTelemetry } from '../../packages/telemetry/index.ts';
+import type { Client } from '../../services/embedded/index.ts';
 import { IndexNode } from '../../services/index-node/index.ts';
 import { TestCluster } from '../support/index.ts';
 import { copySample, openSample, VERSIONS } from './samples.ts';
@@ -78,7 +78,9 @@ test.each<[string, string, (db: Client) => PromiseLike<unknown>]>([
 test("a newer job's result is refused", async () => {
   const sample = copySample(VERSION);
   await rewriteFiles(sample.embedded, (bytes) =>
-    bytes.toString('latin1', 0, 2) === 'SB' ? undefined : encodeMessage({ ...decodeMessage<object>(bytes), format: NEWER }),
+    bytes.toString('latin1', 0, 2) === 'SB'
+      ? undefined
+      : encodeMessage({ ...decodeMessage<object>(bytes), format: NEWER }),
   );
   const db = await openSample(sample);
   await expect(db.jobs.result(sample.recorded.job.id)).rejects.toMatchObject(REFUSAL);
@@ -108,11 +110,19 @@ test("a newer job's parcel, and a newer job in Redis, are refused", async () => 
   const parcel = Buffer.alloc(8);
   parcel.writeUInt32LE(NEWER, 0);
   parcel.writeUInt32LE(crc32(parcel.subarray(0, 4)), 4);
-  const node: IndexNode = await IndexNode.open({ folder: copySample(VERSION).spare, threads: 1, transport: { node: () => node }, telemetry: silentTelemetry });
+  const node: IndexNode = await IndexNode.open({
+    folder: copySample(VERSION).spare,
+    threads: 1,
+    transport: { node: () => node },
+    telemetry: silentTelemetry,
+  });
   onTestFinished(() => node.close());
   const id = newId();
   await node.putFiles([{ id, sizeBytes: parcel.length, checksum: crc32(parcel), bytes: parcel }]);
-  const reading = new NodeParcels({ node: () => node }).get({ id, nodes: [{ id, address: '' }] }, new AbortController().signal);
+  const reading = new NodeParcels({ node: () => node }).get(
+    { id, nodes: [{ id, address: '' }] },
+    new AbortController().signal,
+  );
   await expect(reading).rejects.toMatchObject({ code: '0A000', message: expect.stringMatching(/newer.*upgrade/) });
   expect(() => unseal({ ...seal(id, null), format: NEWER })).toThrow(CLEARLY);
 });

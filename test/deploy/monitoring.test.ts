@@ -7,6 +7,7 @@ import { parse, stringify } from 'yaml';
 import { packagePath } from '../../packages/core/index.ts';
 import { type Client, connect } from '../../services/embedded/index.ts';
 import { eventually, TestCluster, type TestProcess } from '../support/index.ts';
+import { PATH } from './programs.ts';
 
 const RULES = packagePath('deploy/prometheus/alerts.yml');
 const RULE_TESTS = packagePath('deploy/prometheus/alerts.test.yml');
@@ -20,7 +21,7 @@ const charted = panels.flatMap(({ targets = [] }) =>
 );
 
 function promtool(args: readonly string[], input?: string): void {
-  const { status, stdout, stderr, error } = spawnSync('promtool', args, { input, encoding: 'utf8' });
+  const { status, stdout, stderr, error } = spawnSync('promtool', args, { input, env: { PATH }, encoding: 'utf8' });
   expect(status, error?.message ?? stdout + stderr).toBe(0);
 }
 

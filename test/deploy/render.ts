@@ -9,6 +9,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { parse, parseAllDocuments, stringify } from 'yaml';
 import { packagePath } from '../../packages/core/index.ts';
+import { PATH } from './programs.ts';
 
 export const OVERLAYS = readdirSync(packagePath('k8s/overlays'));
 
@@ -25,7 +26,7 @@ async function withKubectl<T>(folder: string, use: (kubectl: Kubectl) => Promise
   const cluster = createServer((_, response) => response.writeHead(404).end()).listen(0, '127.0.0.1');
   await once(cluster, 'listening');
   const server = `http://127.0.0.1:${(cluster.address() as AddressInfo).port}`;
-  const env = { PATH: process.env.PATH, HOME: folder, KUBECONFIG: join(folder, 'kubeconfig') };
+  const env = { PATH, HOME: folder, KUBECONFIG: join(folder, 'kubeconfig') };
   const config = {
     apiVersion: 'v1',
     kind: 'Config',

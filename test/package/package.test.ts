@@ -29,7 +29,9 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 test('holds the build, the WebAssembly and the protos, and no sources or tests', () => {
   expect(files).toEqual(expect.arrayContaining(['LICENSE', 'dist/kernels.wasm', 'proto/slicebase/v1/database.proto']));
-  expect(files.filter((name) => /(?<!\.d)\.ts$|\.test\.|\btesting\b|fixtures|assembly|\.stamp$/.test(name))).toEqual([]);
+  expect(files.filter((name) => /(?<!\.d)\.ts$|\.test\.|\btesting\b|fixtures|assembly|\.stamp$/.test(name))).toEqual(
+    [],
+  );
 });
 
 test('imports only what it depends on, none of which compiles anything', () => {
