@@ -42,10 +42,19 @@ function checkText(text: string): void {
   checkChains(text);
 }
 
+/** On first use: clients import this folder only to split scripts. */
+async function loadParser(): Promise<typeof import('libpg-query')> {
+  const library = await import('libpg-query');
+  await library.loadModule().catch((cause: Error) => {
+    const message = `the SQL parser could not start (${cause.message}); if ulimit -v is set, lift it`;
+    throw new SlicebaseError(SqlState.outOfMemory, message, { cause });
+  });
+  return library;
+}
+
 async function parseAll(text: string): Promise<Node[]> {
   if (text === '') return [];
-  // Loaded on first use: clients import this folder only to split scripts.
-  parser ??= import('libpg-query');
+  parser ??= loadParser();
   const { parse } = await parser;
   try {
     const { stmts = [] } = await parse(text);
