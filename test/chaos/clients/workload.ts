@@ -12,7 +12,7 @@ import { load, rowChange } from './row-changes.ts';
 import { asked, listing, randomInquiry, totals } from './row-questions.ts';
 
 const ARCHIVE_ROWS = 1000;
-const WRITERS_TABLES: readonly TableName[] = ['plain', 'plain', 'keyed'];
+const WRITERS_TABLES: readonly TableName[] = ['plain', 'plain', 'plain', 'keyed', 'keyed'];
 /** How many times longer than the others the client that submits jobs rests. */
 const JOB_REST = 8;
 
@@ -22,7 +22,7 @@ interface Job {
   readonly endMs: number;
 }
 
-/** Three writers that also read, a reader tied to each head, and a client that submits jobs. */
+/** Five writers that also read, a reader tied to each head, and a client that submits jobs. */
 export class Workload {
   private readonly accounts: Accounts;
   /** Each writer's present account. */
