@@ -68,6 +68,8 @@ export class History {
   readonly faults: Fault[] = [];
   /** Violations that need no checker: a process that died, or a cluster that did not recover. */
   readonly incidents: Violation[] = [];
+  /** For each call that is under way, its signal. */
+  readonly running = new Set<AbortSignal>();
   readonly startedAt = new Date();
   private readonly originMs = performance.now();
 

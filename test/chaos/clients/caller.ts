@@ -84,6 +84,7 @@ export class Caller {
     const patience = new AbortController();
     const timer = setTimeout(() => patience.abort(), HANG_MS);
     const signal = AbortSignal.any([patience.signal, this.signal]);
+    this.history.running.add(signal);
     try {
       return { value: await call.run(this.database, { signal, requestId }) };
     } catch (thrown) {
@@ -92,6 +93,7 @@ export class Caller {
       return this.fail(call, startMs, patience.signal.aborted ? 'hang' : code, message);
     } finally {
       clearTimeout(timer);
+      this.history.running.delete(signal);
     }
   }
 

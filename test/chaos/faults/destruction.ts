@@ -49,14 +49,18 @@ export function harmFiles(node: TestProcess, harm: Harm, share: number, dice: Di
   for (const name of stored) if (dice.chance(share)) harm(join(folder, name), dice);
 }
 
-/** A write that began before the last destruction may yet commit files that it damaged, so those must end first. */
+/**
+ * The calls that overlap the last repair must end first. A write may yet commit a file that was damaged, and a read
+ * does not go back to a copy that has failed it.
+ */
 async function isAffordable(scene: Scene): Promise<boolean> {
-  const { history } = scene.stage;
-  const sinceMs = history.nowMs();
-  const isSafe = async (): Promise<boolean> =>
-    history.writes.every(({ startMs, endMs }) => startMs > sinceMs || endMs < Infinity) &&
-    (await weaknesses(scene.stage)).length === 0;
-  return scene.until(isSafe, Infinity, 1000);
+  const { running } = scene.stage.history;
+  const untilWhole = (): Promise<boolean> =>
+    scene.until(async () => (await weaknesses(scene.stage)).length === 0, Infinity, 1000);
+  await untilWhole();
+  const overlapping = [...running];
+  await scene.until(() => !overlapping.some((call) => running.has(call)), Infinity);
+  return untilWhole();
 }
 
 function destroy(kind: string, body: (node: TestProcess, scene: Scene) => unknown): Injection {
