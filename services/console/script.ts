@@ -9,6 +9,7 @@ import {
   Session,
   SlicebaseError,
   SqlState,
+  transactionControl,
 } from '../../packages/core/index.ts';
 import { type ScriptStatement, splitStatements } from '../../packages/sql/index.ts';
 import type { ScriptRequest } from './protocol.ts';
@@ -60,6 +61,7 @@ export class Script {
     if (statements.length === 0) throw malformed('there is no statement to run');
     this.#statements = statements;
     this.#last = statements[statements.length - 1];
+    if (SETTING.test(this.#last.text)) this.notices.push('A setting lasts for one run. Put it above its query.');
   }
 
   get isPlan(): boolean {
@@ -87,6 +89,10 @@ export class Script {
 
   async *#runOne({ text, offset }: ScriptStatement, prefix: string, session: Session, options: CallOptions) {
     try {
+      // An earlier run may have said BEGIN and written, so this must not look as if it had undone anything.
+      if (!session.inBlock && transactionControl(text)?.verb === 'ROLLBACK') {
+        throw new SlicebaseError(SqlState.featureNotSupported, 'cannot roll back: each statement commits by itself');
+      }
       for await (const event of session.query({ sql: prefix + text }, options)) {
         if (event.kind === 'done') this.notices.push(...(event.notices ?? []));
         yield event;

@@ -49,7 +49,13 @@ beforeAll(async () => {
   cluster = await TestCluster.start({
     nodes: 1,
     heads: 2,
-    flags: { 'tokens-file': tokensFile, 'tls-cert': certFile, 'tls-key': keyFile, 'tls-ca': certFile, 'log-level': 'debug' },
+    flags: {
+      'tokens-file': tokensFile,
+      'tls-cert': certFile,
+      'tls-key': keyFile,
+      'tls-ca': certFile,
+      'log-level': 'debug',
+    },
     headFlags: { replicas: 1 },
     env: { SLICEBASE_CLUSTER_SECRET: SECRET },
     client: { token: TOKENS.admin, tls: { ca: cert } },
@@ -78,7 +84,13 @@ async function outcome(address: string, { service, method, uploads }: Rpc, token
   }
 }
 
-function httpStatus(address: string, { method, path }: Pick<Route, 'method' | 'path'>, token?: string, tls = true, body = '') {
+function httpStatus(
+  address: string,
+  { method, path }: Pick<Route, 'method' | 'path'>,
+  token?: string,
+  tls = true,
+  body = '',
+) {
   const headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
   const options = { ...parseAddress(address), method, path, headers, ca: certificate.cert, agent: false };
   return new Promise<number | undefined>((resolve, reject) => {
@@ -94,20 +106,24 @@ describe('gRPC', () => {
     // One of the heads leads, and the other forwards with the cluster secret.
     for (const { address } of cluster.heads) {
       for (const token of [undefined, WRONG]) expect(await outcome(address, rpc, token)).toBe('28000');
-      for (const role of ROLES.slice(0, ROLES.indexOf(rpc.role!))) expect(await outcome(address, rpc, TOKENS[role])).toBe('42501');
+      for (const role of ROLES.slice(0, ROLES.indexOf(rpc.role!)))
+        expect(await outcome(address, rpc, TOKENS[role])).toBe('42501');
       expect(await outcome(address, rpc, TOKENS[rpc.role!])).not.toMatch(/^(28000|42501|08006|XX)/);
     }
   });
 
-  test.each(RPCS.filter(({ service }) => service.includes('.internal.')))('$service.$method needs the cluster secret', async (rpc) => {
-    const outcomes: string[] = [];
-    for (const { address } of [cluster.heads[0], cluster.nodes[0]]) {
-      const tokens = [undefined, WRONG, ...Object.values(TOKENS)];
-      outcomes.push((await Promise.all(tokens.map((token) => outcome(address, rpc, token)))).join(' '));
-    }
-    // The process that does not offer it says so.
-    expect(outcomes.filter((codes) => !/^(0A000 ?)+$/.test(codes))).toEqual(['28000 28000 42501 42501 42501']);
-  });
+  test.each(RPCS.filter(({ service }) => service.includes('.internal.')))(
+    '$service.$method needs the cluster secret',
+    async (rpc) => {
+      const outcomes: string[] = [];
+      for (const { address } of [cluster.heads[0], cluster.nodes[0]]) {
+        const tokens = [undefined, WRONG, ...Object.values(TOKENS)];
+        outcomes.push((await Promise.all(tokens.map((token) => outcome(address, rpc, token)))).join(' '));
+      }
+      // The process that does not offer it says so.
+      expect(outcomes.filter((codes) => !/^(0A000 ?)+$/.test(codes))).toEqual(['28000 28000 42501 42501 42501']);
+    },
+  );
 
   test('the health check is open, and reflection is not', async () => {
     const options = { 'grpc.ssl_target_name_override': 'localhost', 'grpc.enable_http_proxy': 0 };
@@ -116,12 +132,16 @@ describe('gRPC', () => {
     const same = (bytes: Buffer): Buffer => bytes;
     const call = (path: string) =>
       new Promise((resolve) => {
-        client.makeUnaryRequest(path, same, same, Buffer.alloc(0), (error: ServiceError | null, bytes) => resolve(error?.code ?? bytes));
+        client.makeUnaryRequest(path, same, same, Buffer.alloc(0), (error: ServiceError | null, bytes) =>
+          resolve(error?.code ?? bytes),
+        );
       });
     // Field 1, the status, is 1: SERVING.
     expect(await call('/grpc.health.v1.Health/Check')).toEqual(Buffer.of(8, 1));
     for (const version of ['v1', 'v1alpha']) {
-      expect(await call(`/grpc.reflection.${version}.ServerReflection/ServerReflectionInfo`)).toBe(status.UNAUTHENTICATED);
+      expect(await call(`/grpc.reflection.${version}.ServerReflection/ServerReflectionInfo`)).toBe(
+        status.UNAUTHENTICATED,
+      );
     }
   });
 
@@ -148,10 +168,17 @@ describe('gRPC', () => {
   test('a client without TLS gets nowhere, and a client trusts only its authority and the name it dialled', async () => {
     const { address } = cluster.heads[0];
     const token = TOKENS.admin;
-    await expect(connect(address, { token, failoverMs: 0 })).rejects.toMatchObject({ code: '08006', message: expect.stringContaining('TLS') });
+    await expect(connect(address, { token, failoverMs: 0 })).rejects.toMatchObject({
+      code: '08006',
+      message: expect.stringContaining('TLS'),
+    });
     await expect(connect(address, { token, tls: true })).rejects.toThrow(/self.signed/);
     const misnamed = await makeCertificate(folder, 'DNS:slicebase');
-    const ports = await serveDatabase({} as Database, { ...ANY_PORTS, security: { tls: misnamed }, telemetry: silentTelemetry });
+    const ports = await serveDatabase({} as Database, {
+      ...ANY_PORTS,
+      security: { tls: misnamed },
+      telemetry: silentTelemetry,
+    });
     onTestFinished(() => ports.stop(0));
     await expect(connect(ports.grpc, { tls: { ca: misnamed.cert } })).rejects.toThrow('does not match');
   });
@@ -166,15 +193,26 @@ describe('HTTP', () => {
 
   test.each(routes)('$method $path, on every kind of process', async (route) => {
     for (const { http } of [...cluster.heads, ...cluster.nodes, ...cluster.workers]) {
-      for (const token of [undefined, WRONG]) expect(await httpStatus(http, route, token)).toBe(route.role === 'open' ? 200 : 401);
+      for (const token of [undefined, WRONG])
+        expect(await httpStatus(http, route, token)).toBe(route.role === 'open' ? 200 : 401);
       expect(await httpStatus(http, route, TOKENS.read)).toBe(200);
       await expect(httpStatus(http, route, TOKENS.read, false)).rejects.toThrow();
     }
   });
 
   test('a mounted route refuses too low a role', async () => {
-    const route: Route = { method: 'POST', path: '/write', role: 'write', handle: ({ response }) => void response.end() };
-    const options = { security: { tokens: TOKEN_LIST }, telemetry: silentTelemetry, routes: () => [route], ready: () => false };
+    const route: Route = {
+      method: 'POST',
+      path: '/write',
+      role: 'write',
+      handle: ({ response }) => void response.end(),
+    };
+    const options = {
+      security: { tokens: TOKEN_LIST },
+      telemetry: silentTelemetry,
+      routes: () => [route],
+      ready: () => false,
+    };
     const ports = await serveDatabase({} as Database, { ...ANY_PORTS, ...options });
     onTestFinished(() => ports.stop(0));
     const statuses = [undefined, ...Object.values(TOKENS)].map((token) => httpStatus(ports.http, route, token, false));
@@ -194,7 +232,8 @@ describe('the console', () => {
   test.each(routes.filter(({ role }) => role !== 'open'))('$method $path needs $role', async (route) => {
     for (const { http } of cluster.heads) {
       for (const token of [undefined, WRONG]) expect(await httpStatus(http, route, token)).toBe(401);
-      for (const role of ROLES.slice(0, ROLES.indexOf(route.role as Role))) expect(await httpStatus(http, route, TOKENS[role])).toBe(403);
+      for (const role of ROLES.slice(0, ROLES.indexOf(route.role as Role)))
+        expect(await httpStatus(http, route, TOKENS[role])).toBe(403);
       // A POST gets as far as having its empty request refused.
       expect(await httpStatus(http, route, TOKENS[route.role as Role])).toBe(route.method === 'GET' ? 200 : 400);
     }
@@ -203,7 +242,8 @@ describe('the console', () => {
   test('a reader can write by no route', async () => {
     expect(routes.find(({ path }) => path === '/console/load')?.role).toBe('write');
     const body = JSON.stringify({ sql: 'CREATE TABLE by_console (n integer)' });
-    const post = (http: string, path: string, role: Role) => httpStatus(http, { method: 'POST', path }, TOKENS[role], true, body);
+    const post = (http: string, path: string, role: Role) =>
+      httpStatus(http, { method: 'POST', path }, TOKENS[role], true, body);
     for (const { http } of cluster.heads) {
       for (const path of ['/console/query', '/console/download']) expect(await post(http, path, 'read')).toBe(403);
     }
@@ -246,20 +286,38 @@ describe('PostgreSQL', () => {
   );
 
   test('psql verifies the server, and is refused without a password', async () => {
-    const args = ['-XAtw', `postgresql://anyone@${cluster.heads[1].pg}/slicebase?sslmode=verify-full`, '-c', 'SELECT 7'];
+    const args = [
+      '-XAtw',
+      `postgresql://anyone@${cluster.heads[1].pg}/slicebase?sslmode=verify-full`,
+      '-c',
+      'SELECT 7',
+    ];
     const env = { PGSSLROOTCERT: certificate.certFile };
-    expect(await run('psql', args, { env: { ...env, PGPASSWORD: TOKENS.read } })).toMatchObject({ code: 0, stdout: '7\n' });
+    expect(await run('psql', args, { env: { ...env, PGPASSWORD: TOKENS.read } })).toMatchObject({
+      code: 0,
+      stdout: '7\n',
+    });
     expect(await run('psql', args, { env })).toMatchObject({ code: 2, stderr: expect.stringContaining('no password') });
   });
 });
 
 test('the command presents its token', async () => {
-  const args = ['sql', 'SELECT 7 AS n', '--format', 'csv', '--server', cluster.heads[0].address, '--tls-ca', certificate.certFile];
+  const args = [
+    'sql',
+    'SELECT 7 AS n',
+    '--format',
+    'csv',
+    '--server',
+    cluster.heads[0].address,
+    '--tls-ca',
+    certificate.certFile,
+  ];
   expect(await slicebase(args, { env: { SLICEBASE_TOKEN: TOKENS.read } })).toMatchObject({ code: 0, stdout: 'n\n7\n' });
 });
 
 test('no secret has reached a log', () => {
   const lines = [...cluster.heads, ...cluster.nodes, ...cluster.workers].flatMap(({ log }) => log);
   expect(lines.length).toBeGreaterThan(4);
-  for (const secret of [SECRET, WRONG, ...Object.values(TOKENS), 'PRIVATE KEY']) expect(lines.join('\n')).not.toContain(secret);
+  for (const secret of [SECRET, WRONG, ...Object.values(TOKENS), 'PRIVATE KEY'])
+    expect(lines.join('\n')).not.toContain(secret);
 });

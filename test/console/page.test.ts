@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { rowsOf } from '../../packages/core/index.ts';
 import { TOKEN_LIST, TOKENS } from '../clients/served.ts';
 import { eventually, TestCluster, temporaryFolder } from '../support/index.ts';
 import { launchBrowser } from './browser.ts';
@@ -11,6 +12,8 @@ import { launchBrowser } from './browser.ts';
 const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>';
 const FORMULA = '=SUM(1,2)';
 const ROW_COUNT = 12_000;
+/** Enough columns that, wherever the ring puts them, no one node holds them all. */
+const TERMS = 48;
 
 let folder: string;
 let cluster: TestCluster;
@@ -27,7 +30,7 @@ beforeAll(async () => {
   browser = await launchBrowser();
   cluster = await TestCluster.start({
     flags: { 'tokens-file': tokensFile },
-    headFlags: { grace: 5 },
+    headFlags: { grace: 8 },
     env: { SLICEBASE_CLUSTER_SECRET: 'cluster-secret-for-tests' },
     client: { token: TOKENS.admin },
   });
@@ -37,7 +40,10 @@ beforeAll(async () => {
   page.on('request', (request) => requested.push(request.url()));
   page.on('pageerror', (error) => complaints.push(error.message));
   // A refused request is logged too, and some are meant to be refused.
-  page.on('console', (message) => /^Failed to load resource.* status of 40[013]/.test(message.text()) || complaints.push(message.text()));
+  page.on(
+    'console',
+    (message) => /^Failed to load resource.* status of 40[013]/.test(message.text()) || complaints.push(message.text()),
+  );
   await page.goto(origin);
 });
 
@@ -77,15 +83,22 @@ test('it asks for a token until it has a good one', async () => {
 
 test('a dropped file loads, once the option that its error offers is taken', async () => {
   const notes = [MARKUP, FORMULA].map((note) => `"${note.replaceAll('"', '""')}"`);
-  const lines = Array.from({ length: ROW_COUNT }, (_, id) => `${id},0${1 + (id % 3)}/02/2026,${notes[id] ?? 'plain'},${id % 7},${id % 11},${id % 13},${id % 17}`);
-  const dataTransfer = await page.evaluateHandle((text) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([text], 'Orders.csv'));
-    return transfer;
-  }, `id,day,<i>note</i>,a,b,c,d\n${lines.join('\n')}\n`);
+  const terms = (cell: (at: number) => string | number) => Array.from({ length: TERMS }, (_, at) => cell(at)).join();
+  const lines = Array.from(
+    { length: ROW_COUNT },
+    (_, id) => `${id},0${1 + (id % 3)}/02/2026,${notes[id] ?? 'plain'},${terms((at) => id % (at + 7))}`,
+  );
+  const dataTransfer = await page.evaluateHandle(
+    (text) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], 'Orders.csv'));
+      return transfer;
+    },
+    `id,day,<i>note</i>,${terms((at) => `w${at}`)}\n${lines.join('\n')}\n`,
+  );
   await page.dispatchEvent('main', 'drop', { dataTransfer });
   await page.getByText('Options', { exact: true }).click();
-  await page.getByLabel('Rows a segment').fill('1000');
+  await page.getByLabel('Rows a segment').fill('6000');
   await page.getByLabel('Columns a group').fill('1');
   await press('Load');
   await sees('#load .failure', 'Orders.csv');
@@ -120,7 +133,11 @@ test('markup and a formula stay text, on the page and in the download', async ()
   await sees('.plot rect', MARKUP);
   expect(await page.locator('main img, main i, .grid b, .plot b').count()).toBe(0);
   expect(await page.title()).toBe('Slicebase');
-  expect(await download()).toEqual([['<i>note</i>', "'=n"], [MARKUP, '-1'], [`'${FORMULA}`, '0']]);
+  expect(await download()).toEqual([
+    ['<i>note</i>', "'=n"],
+    [MARKUP, '-1'],
+    [`'${FORMULA}`, '0'],
+  ]);
 });
 
 test('a large result is cut, and drawn a window at a time, and downloads whole', async () => {
@@ -141,8 +158,27 @@ test('Escape cancels a query', async () => {
 });
 
 test('the plan is a tree', async () => {
-  await run('SELECT count(*) FROM orders WHERE a > 3', 'Control+Shift+Enter');
+  await run('SELECT count(*) FROM orders WHERE w0 > 3', 'Control+Shift+Enter');
   await sees('.plan ul .step', /Filter.*on slices/);
+});
+
+test('a shuffle is drawn with every site and transfer that EXPLAIN gives', async () => {
+  const sql = `SELECT max(${Array.from({ length: TERMS }, (_, at) => `${at + 2} * w${at}`).join(' + ')}) FROM orders WHERE id < 1000`;
+  const settings = { aggregation: 'slice_map', slicesPerGroup: 4 } as const;
+  let plan = '';
+  for await (const event of cluster.database.query({ sql: `EXPLAIN ${sql}`, settings })) {
+    if (event.kind === 'rows') plan += rowsOf(event.batch).join('\n');
+  }
+  await run(`SET aggregation = slice_map; SET slices_per_group = 4; ${sql}`, 'Control+Shift+Enter');
+  await sees('.step', /Shuffle.*strategy slice_map.*g 4/);
+  const sites = Array.from(plan.matchAll(/node=(\w{6})/g), ([, name]) => name);
+  const sends = Array.from(
+    plan.matchAll(/from=(\d+) to=(\d+) slices=(\d+)/g),
+    ([, from, to, slices]) => `${sites[+from]} to ${sites[+to]}: ${slices}`,
+  );
+  expect(sends).not.toEqual([]);
+  expect(new Set(await page.locator('.site .name').allTextContents())).toEqual(new Set(sites));
+  expect((await page.locator('.band').allTextContents()).map((title) => title.split(' slice')[0])).toEqual(sends);
 });
 
 test("a killed node's data is seen to move", async () => {
@@ -162,7 +198,7 @@ test("a killed node's data is seen to move", async () => {
   const { recentMoves } = await cluster.untilSettled();
   expect(recentMoves.reduce((sum, { files }) => sum + files, 0)).toBe(held);
   expect(new Set(recentMoves.flatMap(({ from, to }) => [from, to]))).toEqual(new Set(others.map(({ id }) => id)));
-  await run('SELECT count(*) FROM orders WHERE b >= 0');
+  await run('SELECT count(*) FROM orders WHERE w1 >= 0');
   expect(await cells()).toEqual([String(ROW_COUNT)]);
 });
 

@@ -76,7 +76,9 @@ export async function startHttpServer(options: HttpOptions): Promise<HttpServer>
     response.setHeader('x-content-type-options', 'nosniff').setHeader('cache-control', 'no-store');
     answer(options, request, response).catch((thrown: unknown) => {
       const error = asError(thrown);
-      if (error.code === SqlState.internalError) log.error({ err: thrown }, 'an HTTP request failed');
+      // A request that broke off is its caller's doing.
+      if (error.code === SqlState.internalError && !request.errored)
+        log.error({ err: thrown }, 'an HTTP request failed');
       sendError(response, error);
     });
   });

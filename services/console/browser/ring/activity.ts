@@ -25,7 +25,12 @@ export class Activity {
       SHOWN_ENTRIES,
     );
     this.#states = new Map(nodes.map(({ id, state }) => [id, state]));
-    const route = (from: string, to: string, what: string): Child[] => [nodeTag(from), ' → ', nodeTag(to), ` ${what}`];
+    const route = (from: string, to: string, what: string): Child[] => [
+      nodeTag(from),
+      ' → ',
+      nodeTag(to),
+      ` · ${what}`,
+    ];
     // A change is seen up to a poll late, and so would be listed after the copies that it caused.
     const lateMs = 1500;
     const entries = [
