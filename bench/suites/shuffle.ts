@@ -17,7 +17,8 @@ const SCORE = FIELDS.map(({ name }, at) => `${((at * 389) % 1999) - 999} * ${nam
 /** No setting forces borrowing, but a segment borrows when the query reads a column added after it was built. */
 const QUESTIONS = {
   'Top 20': (borrows: boolean) => `SELECT c0, ${borrows ? 'added' : 0} FROM wide ORDER BY ${SCORE} DESC LIMIT 20`,
-  'Count above a score': (borrows: boolean) => `SELECT count(*), max(${borrows ? 'added' : 0}) FROM wide WHERE ${SCORE} > 0`,
+  'Count above a score': (borrows: boolean) =>
+    `SELECT count(*), max(${borrows ? 'added' : 0}) FROM wide WHERE ${SCORE} > 0`,
 };
 
 interface Method {
@@ -28,7 +29,9 @@ interface Method {
 
 const METHODS: readonly Method[] = [
   { label: 'auto', settings: {} },
-  ...[1, 2, 4, 8, 16, 64].map((g): Method => ({ label: `slice_map g=${g}`, settings: { aggregation: 'slice_map', slicesPerGroup: g } })),
+  ...[1, 2, 4, 8, 16, 64].map(
+    (g): Method => ({ label: `slice_map g=${g}`, settings: { aggregation: 'slice_map', slicesPerGroup: g } }),
+  ),
   { label: 'group_tree', settings: { aggregation: 'group_tree' } },
   { label: 'tree', settings: { aggregation: 'tree' } },
   { label: 'borrowing columns', settings: {}, borrows: true },
@@ -54,7 +57,9 @@ function receivedBytes({ nodes }: TestCluster): Promise<number[]> {
 
 async function compare(cluster: TestCluster, question: keyof typeof QUESTIONS, runs: number): Promise<string[][]> {
   const ask = async ({ settings, borrows = false }: Method, prefix = ''): Promise<string> =>
-    (await Object.assign(new Session(cluster.database), { settings }).rows(prefix + QUESTIONS[question](borrows))).join('\n');
+    (await Object.assign(new Session(cluster.database), { settings }).rows(prefix + QUESTIONS[question](borrows))).join(
+      '\n',
+    );
   const expected = await ask(METHODS[0]);
   const times = METHODS.map((): number[] => []);
   // The methods take turns, so that none gains from a warmer process.

@@ -26,14 +26,19 @@ spec:
         - name: redis
           image: redis:7.4-alpine
           command: [redis-server, /etc/redis/redis.conf]
-          args: [
-            --bind, 0.0.0.0,
-            --port, "6379",
-            --dir, /data,
-            --appendonly, "yes",
-            --maxmemory, 512mb,
-            --maxmemory-policy, noeviction,
-          ]
+          args:
+            - --bind
+            - 0.0.0.0
+            - --port
+            - "6379"
+            - --dir
+            - /data
+            - --appendonly
+            - "yes"
+            - --maxmemory
+            - 512mb
+            - --maxmemory-policy
+            - noeviction
           ports: [{ name: redis, containerPort: 6379 }]
           livenessProbe:
             tcpSocket: { port: redis }

@@ -22,13 +22,27 @@ beforeAll(async () => {
 
 describe('sql', () => {
   test('prints one JSON line a statement, keeps its settings, and goes on if told to', async () => {
-    const script = '-- a comment first\nSET cache = off; SELECT nope; SELECT count(*) AS n, current_setting(\'cache\') AS c FROM big';
+    const script =
+      "-- a comment first\nSET cache = off; SELECT nope; SELECT count(*) AS n, current_setting('cache') AS c FROM big";
     const { code, stdout } = await sql([script, '--keep-going'], { env: { SLICEBASE_FORMAT: 'json' } });
     expect(code).toBe(1);
-    expect(stdout.trimEnd().split('\n').map((line) => JSON.parse(line))).toMatchObject([
+    expect(
+      stdout
+        .trimEnd()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+    ).toMatchObject([
       { command: 'SET', rows: [] },
       { error: { code: '42703' } },
-      { columns: [{ name: 'n', type: 'bigint' }, { name: 'c', type: 'text' }], rows: [['1000000', 'off']], rowCount: 1, elapsedMs: expect.any(Number) },
+      {
+        columns: [
+          { name: 'n', type: 'bigint' },
+          { name: 'c', type: 'text' },
+        ],
+        rows: [['1000000', 'off']],
+        rowCount: 1,
+        elapsedMs: expect.any(Number),
+      },
     ]);
   });
 
@@ -61,7 +75,10 @@ describe('sql', () => {
     const options = { cwd: served.folder, env: { SLICEBASE_SERVER: '127.0.0.1:1' } };
     const submitted = await slicebase(['sql', '--data', 'own', '--submit', 'SELECT 6 * 7 AS n'], options);
     const id = submitted.stdout.trim();
-    expect(await slicebase(['job', 'result', id, '--data', 'own', '--format', 'csv'], options)).toMatchObject({ code: 0, stdout: 'n\n42\n' });
+    expect(await slicebase(['job', 'result', id, '--data', 'own', '--format', 'csv'], options)).toMatchObject({
+      code: 0,
+      stdout: 'n\n42\n',
+    });
   });
 });
 
@@ -81,12 +98,17 @@ describe('misuse exits with 2, and makes no folder', () => {
 
 describe('serve', () => {
   test('refuses an open port beyond loopback', async () => {
-    const refused = await slicebase(['serve', ...portArgs, '--pg', '0.0.0.0:0'], { cwd: served.folder, env: { SLICEBASE_INSECURE: 'false' } });
+    const refused = await slicebase(['serve', ...portArgs, '--pg', '0.0.0.0:0'], {
+      cwd: served.folder,
+      env: { SLICEBASE_INSECURE: 'false' },
+    });
     expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('without authentication') });
   });
 
   test('says which port is taken', async () => {
-    const failed = await slicebase(['serve', '--data', 'taken', ...portArgs, '--http', served.ports.http], { cwd: served.folder });
+    const failed = await slicebase(['serve', '--data', 'taken', ...portArgs, '--http', served.ports.http], {
+      cwd: served.folder,
+    });
     expect(failed).toMatchObject({ code: 1, stderr: expect.stringContaining(`${served.ports.http}: it is in use`) });
   });
 

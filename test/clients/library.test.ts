@@ -43,15 +43,25 @@ describe.each([
     await db.sql`CREATE TABLE kinds (b boolean, i integer, n bigint, d numeric(30,3), r real, f float, t text, day date,
       at timestamp, tags text[], v vector(2))`;
     const text = "'); DROP TABLE kinds; -- $1 🙂";
-    const inserted = await db.sql`INSERT INTO kinds VALUES (${true}, ${-5}, ${2n ** 63n - 1n}, ${'123456789012345678901234567.891'},
+    const inserted =
+      await db.sql`INSERT INTO kinds VALUES (${true}, ${-5}, ${2n ** 63n - 1n}, ${'123456789012345678901234567.891'},
       ${0.1}, ${0.1 + 0.2}, ${text}, ${'2026-01-31'}, ${new Date(1)}, ${['a,"b"', 'NULL']}, ${[0.5, 2]})`;
     expect(inserted).toMatchObject({ command: 'INSERT', rowCount: 1 });
     await db.sql`INSERT INTO kinds (i) VALUES (${null})`;
     const { rows, columns } = await db.sql`SELECT * FROM kinds`;
     expect(rows).toEqual([
       {
-        b: true, i: -5, n: 2n ** 63n - 1n, d: '123456789012345678901234567.891', r: 0.1, f: 0.1 + 0.2, t: text,
-        day: '2026-01-31', at: '1970-01-01 00:00:00.001', tags: ['a,"b"', 'NULL'], v: Float32Array.of(0.5, 2),
+        b: true,
+        i: -5,
+        n: 2n ** 63n - 1n,
+        d: '123456789012345678901234567.891',
+        r: 0.1,
+        f: 0.1 + 0.2,
+        t: text,
+        day: '2026-01-31',
+        at: '1970-01-01 00:00:00.001',
+        tags: ['a,"b"', 'NULL'],
+        v: Float32Array.of(0.5, 2),
       },
       Object.fromEntries(columns.map(({ name }) => [name, null])),
     ]);
@@ -60,7 +70,12 @@ describe.each([
 
   test('no column hides another, or reaches the prototype', async () => {
     const [row] = (await db.sql`SELECT 1 AS a, 2 AS a, 3 AS a_2, ARRAY['x'] AS __proto__`).rows;
-    expect(Object.entries(row)).toEqual([['a', 1], ['a_3', 2], ['a_2', 3], ['__proto__', ['x']]]);
+    expect(Object.entries(row)).toEqual([
+      ['a', 1],
+      ['a_3', 2],
+      ['a_2', 3],
+      ['__proto__', ['x']],
+    ]);
   });
 
   test('errors are typed', async () => {
@@ -74,7 +89,13 @@ describe.each([
   });
 
   test('a large result streams, and a signal stops it', async () => {
-    await db.load('many', (function* () { for (let n = 0; n < 140_000; n++) yield { n }; })(), { layout: { segmentRows: 10_000 } });
+    await db.load(
+      'many',
+      (function* () {
+        for (let n = 0; n < 140_000; n++) yield { n };
+      })(),
+      { layout: { segmentRows: 10_000 } },
+    );
     let sum = 0n;
     for await (const { n } of db.sql<{ n: bigint }>`SELECT n FROM many`) sum += n;
     expect(sum).toBe((140_000n * 139_999n) / 2n);
@@ -93,7 +114,10 @@ describe.each([
   });
 
   test('a load of objects infers its types, and stores all rows or none', async () => {
-    await db.load('things', [{ n: 1, at: null }, { n: 1.5, at: new Date(0), tags: ['a'], ok: true }]);
+    await db.load('things', [
+      { n: 1, at: null },
+      { n: 1.5, at: new Date(0), tags: ['a'], ok: true },
+    ]);
     await expect(db.load('things', [{ n: 2 }, { n: 'two' }])).rejects.toThrow('row 2, column "n"');
     await expect(db.load('things', [{ ok: 1 }])).rejects.toThrow('a number does not fit type boolean');
     await db.load('things', [{ N: 3, at: '2026-01-01' }]);
@@ -106,12 +130,19 @@ describe.each([
     await db.loadArrow('arrow', tableFromArrays({ n: Int32Array.of(1, 2), t: ['a', 'b'] }));
     await writeFile(join(served.folder, 'more.csv'), 'n,t\n3,c\n');
     expect(await db.loadFiles('arrow', join(served.folder, 'more.csv'))).toMatchObject({ rowCount: 1 });
-    expect((await db.sql`SELECT n, t FROM arrow`).rows).toEqual([{ n: 1, t: 'a' }, { n: 2, t: 'b' }, { n: 3, t: 'c' }]);
+    expect((await db.sql`SELECT n, t FROM arrow`).rows).toEqual([
+      { n: 1, t: 'a' },
+      { n: 2, t: 'b' },
+      { n: 3, t: 'c' },
+    ]);
   });
 
   type Point = (typeof points)[number];
   const first = (among: Point[], cost: (point: Point) => number): number[] =>
-    among.toSorted((p, q) => cost(p) - cost(q)).slice(0, 5).map(({ id }) => id);
+    among
+      .toSorted((p, q) => cost(p) - cost(q))
+      .slice(0, 5)
+      .map(({ id }) => id);
   const known = points.filter(({ b }) => b !== null);
 
   test('topK and knn agree with a sort, on the slice path', async () => {
@@ -121,7 +152,10 @@ describe.each([
       [db.topK({ ...common, weights: { [odd]: 0.5, b: -2 } }), first(known, (p) => 2 * p.b! - 0.5 * a(p))],
       [
         db.topK({ ...common, weights: { b: 3 }, best: 'lowest', where: db.sql`city = ${"O'x"} -- note` }),
-        first(known.filter(({ city }) => city === "O'x"), (p) => p.b!),
+        first(
+          known.filter(({ city }) => city === "O'x"),
+          (p) => p.b!,
+        ),
       ],
       [
         db.knn({ ...common, point: { [odd]: 50, b: 9 }, weights: { b: 2 }, metric: 'manhattan' }),
@@ -138,12 +172,27 @@ describe.each([
   });
 
   test('nearest answers many points at once', async () => {
-    const { rows } = await db.nearest({ table: odd, columns: ['v'], points: [[0, 0], [16, 1]], k: 1, select: ['id'] });
-    expect(rows.map(({ point, distance, id }) => [Number(point), distance, id])).toEqual([[0, 0, 0], [1, 0, 16]]);
+    const { rows } = await db.nearest({
+      table: odd,
+      columns: ['v'],
+      points: [
+        [0, 0],
+        [16, 1],
+      ],
+      k: 1,
+      select: ['id'],
+    });
+    expect(rows.map(({ point, distance, id }) => [Number(point), distance, id])).toEqual([
+      [0, 0, 0],
+      [1, 0, 16],
+    ]);
   });
 
   test('bit-vectors are stored, combined and deleted', async () => {
-    await db.bitmaps.putAll([[2, [1, 70_000]], [3, new Set([2 ** 32 - 1])]]);
+    await db.bitmaps.putAll([
+      [2, [1, 70_000]],
+      [3, new Set([2 ** 32 - 1])],
+    ]);
     await db.bitmaps.put(2 ** 53 - 1, await db.bitmaps.query('[2,3]'));
     expect((await db.bitmaps.get(2 ** 53 - 1))?.rows()).toEqual(Uint32Array.of(1, 70_000, 2 ** 32 - 1));
     expect(await db.bitmaps.delete([2, 9])).toBe(1);

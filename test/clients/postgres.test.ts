@@ -8,8 +8,12 @@ const served = useServed();
 
 beforeAll(async () => {
   const session = new Session(served.database);
-  await session.run("CREATE TABLE Hotels (id integer PRIMARY KEY, city text DEFAULT 'Oslo', price numeric(6,2), v vector(2))");
-  await session.run("INSERT INTO Hotels VALUES (1, '東京', 120.5, '[1,2]'), (2, NULL, 64, NULL), (3, 'Lima', NULL, NULL)");
+  await session.run(
+    "CREATE TABLE Hotels (id integer PRIMARY KEY, city text DEFAULT 'Oslo', price numeric(6,2), v vector(2))",
+  );
+  await session.run(
+    "INSERT INTO Hotels VALUES (1, '東京', 120.5, '[1,2]'), (2, NULL, 64, NULL), (3, 'Lima', NULL, NULL)",
+  );
 });
 
 async function client(config: pg.ClientConfig = {}): Promise<pg.Client> {
@@ -20,7 +24,11 @@ async function client(config: pg.ClientConfig = {}): Promise<pg.Client> {
 }
 
 function psql(...commands: string[]): ReturnType<typeof run> {
-  return run('psql', ['-XA', `postgresql://anyone@${served.ports.pg}/slicebase`, ...commands.flatMap((text) => ['-c', text])]);
+  return run('psql', [
+    '-XA',
+    `postgresql://anyone@${served.ports.pg}/slicebase`,
+    ...commands.flatMap((text) => ['-c', text]),
+  ]);
 }
 
 describe('psql', () => {
@@ -31,7 +39,15 @@ describe('psql', () => {
   });
 
   test('lists and describes tables', async () => {
-    const { stdout, stderr } = await psql('\\dt', '\\dt+ h?t*', '\\d hotels', '\\d+ public."Hotels"', '\\dt x*', '\\l', '\\dn');
+    const { stdout, stderr } = await psql(
+      '\\dt',
+      '\\dt+ h?t*',
+      '\\d hotels',
+      '\\d+ public."Hotels"',
+      '\\dt x*',
+      '\\l',
+      '\\dn',
+    );
     expect(stdout.match(/public\|Hotels\|table\|slicebase/g)).toHaveLength(2);
     expect(stdout).toContain('id|integer||not null|\ncity|text|||Oslo\nprice|numeric(6,2)|||\nv|vector(2)|||\n');
     expect(stdout.match(/Table "public.Hotels"/g)).toHaveLength(2);
@@ -43,18 +59,35 @@ describe('node-postgres', () => {
   test('sends parameters and reads every type', async () => {
     const db = await client();
     await db.query('CREATE TABLE kinds (b boolean, i integer, n bigint, f float, t text, at timestamp, tags text[])');
-    const values: unknown[] = [true, -5, '9223372036854775807', 0.1 + 0.2, "it's $1", new Date(2026, 0, 31, 1, 2, 3, 4), ['a,"b"']];
+    const values: unknown[] = [
+      true,
+      -5,
+      '9223372036854775807',
+      0.1 + 0.2,
+      "it's $1",
+      new Date(2026, 0, 31, 1, 2, 3, 4),
+      ['a,"b"'],
+    ];
     for (const row of [values, values.map(() => null)]) {
       const insert = { name: 'insert', text: 'INSERT INTO kinds VALUES ($1, $2, $3, $4, $5, $6, $7)', values: row };
       expect(await db.query(insert)).toMatchObject({ command: 'INSERT', rowCount: 1 });
     }
-    expect((await db.query({ text: 'SELECT * FROM kinds', rowMode: 'array' })).rows).toEqual([values, values.map(() => null)]);
-    expect((await db.query('WITH h AS (SELECT id FROM hotels) SELECT id FROM h WHERE id = ANY($1)', [[1, 3]])).rows).toEqual([{ id: 1 }, { id: 3 }]);
+    expect((await db.query({ text: 'SELECT * FROM kinds', rowMode: 'array' })).rows).toEqual([
+      values,
+      values.map(() => null),
+    ]);
+    expect(
+      (await db.query('WITH h AS (SELECT id FROM hotels) SELECT id FROM h WHERE id = ANY($1)', [[1, 3]])).rows,
+    ).toEqual([{ id: 1 }, { id: 3 }]);
   });
 
   test('sends and reads binary', async () => {
     const db = await client();
-    const query = { text: 'SELECT id, city FROM hotels WHERE id = $1', values: [Buffer.from([0, 0, 0, 3])], binary: true };
+    const query = {
+      text: 'SELECT id, city FROM hotels WHERE id = $1',
+      values: [Buffer.from([0, 0, 0, 3])],
+      binary: true,
+    };
     expect((await db.query(query)).rows).toEqual([{ id: 3, city: 'Lima' }]);
   });
 
@@ -91,21 +124,27 @@ describe('a transaction', () => {
     expect((await db.query('SHOW cache')).rows).toEqual([{ cache: 'on' }]);
   });
 
-  test.each(['ROLLBACK', 'abort work;', '/* a /* nested */ comment */ ROLLBACK'])('that wrote is never said to be undone by %s', async (undo) => {
-    const db = await client();
-    const notices: unknown[] = [];
-    db.on('notice', ({ message }) => notices.push(message));
-    await db.query('DROP TABLE IF EXISTS kept; CREATE TABLE kept (n integer); BEGIN');
-    await db.query('INSERT INTO kept VALUES ($1)', [1]);
-    await expect(db.query(undo)).rejects.toMatchObject({ code: '0A000' });
-    expect(notices).toContainEqual(expect.stringContaining('has committed already'));
-    expect((await db.query('SELECT n FROM kept')).rows).toEqual([{ n: 1 }]);
-  });
+  test.each(['ROLLBACK', 'abort work;', '/* a /* nested */ comment */ ROLLBACK'])(
+    'that wrote is never said to be undone by %s',
+    async (undo) => {
+      const db = await client();
+      const notices: unknown[] = [];
+      db.on('notice', ({ message }) => notices.push(message));
+      await db.query('DROP TABLE IF EXISTS kept; CREATE TABLE kept (n integer); BEGIN');
+      await db.query('INSERT INTO kept VALUES ($1)', [1]);
+      await expect(db.query(undo)).rejects.toMatchObject({ code: '0A000' });
+      expect(notices).toContainEqual(expect.stringContaining('has committed already'));
+      expect((await db.query('SELECT n FROM kept')).rows).toEqual([{ n: 1 }]);
+    },
+  );
 
   test('that fails says what stays, and its COMMIT is not reported as a rollback', async () => {
     const db = await client();
     const script = 'BEGIN; CREATE TABLE stays (n integer); SELECT 1 / 0';
-    await expect(db.query(script)).rejects.toMatchObject({ code: '22012', detail: expect.stringContaining('stays committed') });
+    await expect(db.query(script)).rejects.toMatchObject({
+      code: '22012',
+      detail: expect.stringContaining('stays committed'),
+    });
     expect((await db.query('COMMIT')).command).toBe('COMMIT');
   });
 

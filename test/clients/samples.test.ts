@@ -32,14 +32,19 @@ async function project(): Promise<{ cwd: string; env: NodeJS.ProcessEnv }> {
 async function runTypeScript(source: string, { cwd }: { cwd: string }): Promise<string> {
   await writeFile(join(cwd, 'sample.mts'), source);
   const flags = '--noEmit --strict --skipLibCheck --module nodenext --target es2023 --types node sample.mts'.split(' ');
-  expect(await run(process.execPath, [packagePath('node_modules/typescript/bin/tsc'), ...flags], { cwd })).toMatchObject({ code: 0, stdout: '' });
+  expect(
+    await run(process.execPath, [packagePath('node_modules/typescript/bin/tsc'), ...flags], { cwd }),
+  ).toMatchObject({ code: 0, stdout: '' });
   await writeFile(join(cwd, 'sample.mjs'), (await transform(source, { loader: 'ts' })).code);
   const finished = await run(process.execPath, ['sample.mjs'], { cwd });
   expect(finished).toMatchObject({ code: 0, stderr: '' });
   return finished.stdout;
 }
 
-async function startServer(script: string, { cwd, env }: Awaited<ReturnType<typeof project>>): Promise<Record<string, string>> {
+async function startServer(
+  script: string,
+  { cwd, env }: Awaited<ReturnType<typeof project>>,
+): Promise<Record<string, string>> {
   const ports = { SLICEBASE_LISTEN: ANY_PORTS.listen, SLICEBASE_HTTP: ANY_PORTS.http, SLICEBASE_PG: ANY_PORTS.pg };
   const args = ['-ec', `cd "$0"\n${script.replace(/^slicebase serve/m, 'exec $&')}`, cwd];
   const server = new Child({ name: 'serve', command: 'sh', args, env: { ...env, ...ports }, ready: / ready: / });
@@ -56,7 +61,8 @@ test.each(PAGES)('the samples of %s run, and print what it shows', async (page) 
   const program = { source: '', shown: '' };
   for (const [, language, written, shown] of samples) {
     let code = written;
-    for (const [name, port] of Object.entries(DEFAULT_PORTS)) code = code.replaceAll(`127.0.0.1:${port}`, addresses[name] ?? '$&');
+    for (const [name, port] of Object.entries(DEFAULT_PORTS))
+      code = code.replaceAll(`127.0.0.1:${port}`, addresses[name] ?? '$&');
     if (language === 'ts') {
       program.source += code;
       program.shown += shown ?? '';

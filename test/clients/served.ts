@@ -33,13 +33,20 @@ export interface RunOptions {
 }
 
 /** Runs a program to its end, without the settings of whoever runs the tests. */
-export function run(program: string, args: readonly string[], options: RunOptions = {}): Promise<Finished> & { child: ChildProcess } {
+export function run(
+  program: string,
+  args: readonly string[],
+  options: RunOptions = {},
+): Promise<Finished> & { child: ChildProcess } {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(SLICEBASE_|PG|https?_proxy)/i.test(name));
   const env = { ...Object.fromEntries(inherited), ...options.env };
   let child!: ChildProcess;
   const finished = new Promise<Finished>((resolve) => {
-    child = execFile(program, args, { cwd: options.cwd, env, maxBuffer: Infinity, timeout: 110_000 }, (error, stdout, stderr) =>
-      resolve({ code: error ? (error.code ?? String(error.signal)) : 0, stdout, stderr }),
+    child = execFile(
+      program,
+      args,
+      { cwd: options.cwd, env, maxBuffer: Infinity, timeout: 110_000 },
+      (error, stdout, stderr) => resolve({ code: error ? (error.code ?? String(error.signal)) : 0, stdout, stderr }),
     );
   });
   child.stdin?.on('error', () => {});
@@ -62,7 +69,15 @@ export interface Certificate {
 export async function makeCertificate(folder: string, names = 'IP:127.0.0.1,DNS:localhost'): Promise<Certificate> {
   const [certFile, keyFile] = ['cert', 'key'].map((kind) => join(folder, `${kind}-${names.replace(/\W/g, '')}.pem`));
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=slicebase-test';
-  const made = await run('openssl', [...request.split(' '), '-addext', `subjectAltName=${names}`, '-out', certFile, '-keyout', keyFile]);
+  const made = await run('openssl', [
+    ...request.split(' '),
+    '-addext',
+    `subjectAltName=${names}`,
+    '-out',
+    certFile,
+    '-keyout',
+    keyFile,
+  ]);
   if (made.code !== 0) throw new Error(`openssl failed (${made.code}): ${made.stderr}`);
   return { certFile, keyFile, cert: await readFile(certFile, 'utf8'), key: await readFile(keyFile, 'utf8') };
 }
@@ -79,7 +94,11 @@ export function useServed(securityIn: (folder: string) => Promise<Security> = as
   beforeAll(async () => {
     const folder = await temporaryFolder();
     const database = await openDatabase(join(folder, 'data'), { threads: 1 });
-    const ports = await serveDatabase(database, { ...ANY_PORTS, security: await securityIn(folder), telemetry: silentTelemetry });
+    const ports = await serveDatabase(database, {
+      ...ANY_PORTS,
+      security: await securityIn(folder),
+      telemetry: silentTelemetry,
+    });
     Object.assign(served, { folder, database, ports });
   });
   afterAll(async () => {

@@ -37,7 +37,9 @@ async function liveBytes(): Promise<number> {
 
 /** Summed over the nodes. */
 async function metric(name: string): Promise<number> {
-  const pages = await Promise.all(cluster.nodes.map(async ({ http }) => (await fetch(`http://${http}/metrics`)).text()));
+  const pages = await Promise.all(
+    cluster.nodes.map(async ({ http }) => (await fetch(`http://${http}/metrics`)).text()),
+  );
   const values = Array.from(pages.join('\n').matchAll(new RegExp(`^${name}\\S* (\\S+)$`, 'gm')), ([, value]) => value);
   expect(values).toHaveLength(cluster.nodes.length);
   return values.reduce((sum, value) => sum + Number(value), 0);
