@@ -108,6 +108,17 @@ describe.each(backends)('wide sums over column groups, $name', (backend) => {
       expect(refined).toBeLessThan(200);
     });
 
+    test('leading slices find the right rows, and give way to all slices when an outlier blurs them', async () => {
+      const blurred = ranking.replace(' LIMIT', ' + 1000000000000000 * (c5 = 7)::int LIMIT');
+      for (const sql of [ranking, blurred]) {
+        const expected = await using({ path: 'rows' }).rows(sql);
+        for (const method of [METHODS[1], METHODS[2], METHODS[7]]) expect(await using(method).rows(sql)).toEqual(expected);
+      }
+      const session = using({ aggregation: 'group_tree' });
+      expect(await planOf(session, blurred)).toContain('slices=leading');
+      expect((await totalsOf(session, blurred)).rows_refined).toBeLessThan(ROWS / 50);
+    });
+
     test('EXPLAIN gives the method, the sites and every transfer', async () => {
       const plan = await planOf(using({ aggregation: 'slice_map', slicesPerGroup: 4 }), counting);
       expect(plan).toMatch(

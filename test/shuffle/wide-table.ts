@@ -113,7 +113,7 @@ export class WideTable {
       `SELECT ${hamming} AS h, count(${decimals}), sum(${decimals}), min(${score}), max(${squares}) FROM $t WHERE f7 < 5 GROUP BY h ORDER BY h`,
       `SELECT sum(a0 * a23 - 7 * huge + coalesce(d3, 2) + a11), avg(${manhattan}) FROM $t WHERE t7 > 0 AND 6 / t7 > 3`,
       `SELECT id, ${floats} AS s FROM $t ORDER BY s DESC LIMIT 12`,
-      `SELECT id, ${floats} + a1 AS s FROM $t WHERE t3 = 1 ORDER BY s LIMIT 12`,
+      `SELECT id, ${floats} + a1 + ${decimals} AS s FROM $t WHERE t3 = 1 ORDER BY s LIMIT 12`,
       `SELECT id, v, v <-> ${point} AS s FROM $t WHERE a0 > 100 ORDER BY s LIMIT 6`,
       `SELECT id FROM $t ORDER BY v <#> ${point} DESC NULLS LAST LIMIT 6`,
       `SELECT id, w <+> ${point} AS s FROM $t ORDER BY s, id DESC LIMIT 20`,

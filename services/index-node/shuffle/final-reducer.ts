@@ -153,8 +153,9 @@ class FinalReducer {
     const { threads } = site.node;
     const request = { kind: 'run', task, settings: site.query.settings, borrowed: this.files } as const;
     const { output, counters } = await threads.call(threads.homeOfSegment(read), request, signal);
-    // A ranking may scan more than once.
-    addCounters(site.counters, { ...counters, segmentsRead: 0 });
+    // A ranking may scan more than once, and only lists rows when it does.
+    const rowsRefined = operation.kind === 'rank' ? 0 : counters.rowsRefined;
+    addCounters(site.counters, { ...counters, segmentsRead: 0, rowsRefined });
     return output as readonly Batch[];
   }
 
