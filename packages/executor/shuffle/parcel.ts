@@ -47,10 +47,9 @@ export function dealGroups(parcel: Parcel, groupSlices: number, shareCount: numb
   if (shareCount === 1) return [parcel];
   const shares = Array.from({ length: shareCount }, (): Partial[] => []);
   for (const { depth, most, slices } of parcel.partials) {
-    for (let start = 0, end = 0; start < slices.length; start = end) {
-      const group = Math.floor((depth + start) / groupSlices);
-      end = Math.min((group + 1) * groupSlices - depth, slices.length);
-      shares[((group % shareCount) + shareCount) % shareCount].push({
+    for (let start = 0; start < slices.length; start += groupSlices) {
+      const end = start + groupSlices;
+      shares[(start / groupSlices) % shareCount].push({
         depth: depth + start,
         most: end < slices.length ? (1n << BigInt(end - start)) - 1n : most >> BigInt(start),
         slices: slices.slice(start, end),

@@ -34,12 +34,14 @@ export interface Finished {
 export function reduceParcels({ rowCount, parcels, groupSlices, keep }: ReduceWork, checkpoint: () => void): Parcel {
   const codec = new SliceCodec(rowCount, false);
   const joined = join(parcels, codec);
-  const groups = new Map<number, Partial[]>();
-  for (const partial of joined.partials) {
-    const group = groupSlices === null ? 0 : Math.floor(partial.depth / groupSlices);
-    groups.set(group, [...(groups.get(group) ?? []), partial]);
+  // Each site counts a bound's groups from its own lowest depth, so like pieces may lie a little apart.
+  const groups: Partial[][] = [];
+  for (const partial of joined.partials.toSorted((a, b) => a.depth - b.depth)) {
+    const last = groups.at(-1);
+    if (last && partial.depth < last[0].depth + (groupSlices ?? Infinity)) last.push(partial);
+    else groups.push([partial]);
   }
-  return { ...joined, partials: [...groups.values()].map((group) => addPartials(group, codec, keep, checkpoint)) };
+  return { ...joined, partials: groups.map((group) => addPartials(group, codec, keep, checkpoint)) };
 }
 
 /** Null if a site declined, or if the sum might overflow its type: only the row path can tell whether it does. */
