@@ -110,7 +110,10 @@ test('a job that Redis forgets is added again', async () => {
 test('while Redis is down jobs fail cleanly, and the same queue and worker go on when it returns', async () => {
   await redis.kill();
   const queue = await onRedis(scriptedWorker().handlers);
-  await expect(queue.run('map', mapJob('a'), signal)).rejects.toMatchObject({ code: '57P03' });
+  await expect(queue.run('map', mapJob('a'), signal)).rejects.toMatchObject({
+    code: '57P03',
+    message: 'the job queue in Redis is unreachable: no connection',
+  });
   for (let outage = 0; outage < 2; outage++) {
     await redis.restart();
     expect(await eventually(() => queue.run('map', mapJob('ab'), signal))).toMatchObject({ slicesRead: 2 });

@@ -50,7 +50,7 @@ const FORMAT_VERSION = 1;
 /** After the bytes: u32 format version, u32 CRC-32 of all before it. */
 const TRAILER_BYTES = 8;
 
-/** Keeps parcels as files on the index nodes, with as many copies as data has, so that a job outlives a node. */
+/** Keeps parcels as files on the index nodes, in two copies, so that a job outlives a node. */
 export class NodeParcels implements Parcels {
   constructor(
     private readonly transport: Transport,

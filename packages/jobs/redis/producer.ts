@@ -90,7 +90,10 @@ export class RedisQueue implements JobQueue {
       } catch (error) {
         signal.throwIfAborted();
         if (error instanceof SlicebaseError) throw error;
-        const message = `the job queue in Redis is unreachable: ${(error as Error).message}`;
+        // ioredis words a lost connection as advice about one of its own options.
+        const reason =
+          (error as Error).name === 'MaxRetriesPerRequestError' ? 'no connection' : (error as Error).message;
+        const message = `the job queue in Redis is unreachable: ${reason}`;
         throw new SlicebaseError(SqlState.cannotConnectNow, message, { cause: error });
       } finally {
         this.redis.del(wantedKey(flow)).catch(() => undefined);
