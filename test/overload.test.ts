@@ -60,6 +60,15 @@ describe('a head with 2 places and a queue of 20', () => {
     await expect(collect(cancelled)).rejects.toMatchObject({ code: '57014' });
   });
 
+  test('reports a write that committed as done, even if it is stopped too late', async () => {
+    const cancel = new AbortController();
+    const write = connect().database.query({ sql: 'CREATE TABLE late (n integer)' }, { signal: cancel.signal });
+    const events = write[Symbol.asyncIterator]();
+    expect((await events.next()).value).toMatchObject({ kind: 'done' });
+    cancel.abort();
+    expect((await events.next()).done).toBe(true);
+  });
+
   test('refuses a write to a reader', async () => {
     const write = connect().database.query({ sql: 'DELETE FROM t' }, { role: 'read' });
     await expect(collect(write)).rejects.toMatchObject({ code: '42501' });

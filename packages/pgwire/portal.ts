@@ -58,7 +58,8 @@ export class Portal {
         await out.flush();
         // A fast reader never makes a write wait, and other connections, cancel requests too, must get their turn.
         await new Promise(setImmediate);
-        this.#scope.signal.throwIfAborted();
+        // A statement that is done may have committed, and is past cancelling.
+        if (this.#done === undefined) this.#scope.signal.throwIfAborted();
       }
     }
     const { command, rowCount, notices = [] } = this.#done;

@@ -84,16 +84,18 @@ export class Admission {
     }
   }
 
+  /** Once its last item has come the call has succeeded, and perhaps committed, so an abort no longer fails it. */
   async *stream<T>(
     call: Call,
     options: CallOptions,
     body: (context: QueryContext) => AsyncIterable<T>,
+    isLast?: (item: T) => boolean,
   ): AsyncGenerator<T> {
     const admitted = await this.enter(call, options);
     try {
       for await (const item of body(admitted.context)) {
         yield item;
-        admitted.context.signal.throwIfAborted();
+        if (!isLast?.(item)) admitted.context.signal.throwIfAborted();
       }
     } catch (error) {
       throw admitted.fail(error);

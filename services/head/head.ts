@@ -70,7 +70,12 @@ export class Head implements Database {
   query(request: QueryRequest, options: CallOptions = {}): AsyncIterable<QueryEvent> {
     const call = { kind: 'sql', needs: 'read', text: request.sql, settings: request.settings } as const;
     const parts = { reader: this.reader, writes: this.writes };
-    return this.admission.stream(call, options, (context) => runStatement(request, options, context, parts));
+    return this.admission.stream(
+      call,
+      options,
+      (context) => runStatement(request, options, context, parts),
+      ({ kind }) => kind === 'done',
+    );
   }
 
   describe(
