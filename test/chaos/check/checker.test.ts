@@ -120,6 +120,7 @@ test.each<[string, string, Times, string[]]>([
   ['kill node', '53100', [1500, 1600], ['unexcused error']],
   ['kill node', 'XX000', [1500, 1600], ['unexcused error']],
   ['flipped files', 'XX001', [1500, 1600], ['unexcused error']],
+  ['partition', '57014', [1500, 1600], ['unexcused error']],
   ['partition', 'hang', [1500, 200_000], ['hang']],
 ])('with "%s" from 1000 to 2000, %s during %j is judged %j', (kind, code, times, expected) => {
   history.faults.push({ kind, detail: 'node-1', startMs: 1000, endMs: 2000 });

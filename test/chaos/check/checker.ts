@@ -54,6 +54,7 @@ function* wrongCounts({ writes }: History): Iterable<Violation> {
 
 function* unexcusedFailures({ failures, faults }: History): Iterable<Violation> {
   for (const failure of failures) {
+    if (failure.code === SqlState.queryCanceled && failure.kind.startsWith('hurried')) continue;
     if (faults.some((fault) => excuses(fault, failure))) continue;
     const { code, message, endMs } = failure;
     const what = describe(failure);

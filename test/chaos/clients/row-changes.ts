@@ -8,6 +8,10 @@ import { type Change, latest } from './caller.ts';
 const LARGE_LOAD_ROWS = 6000;
 const FIELDS = COLUMNS.map((name) => ({ name, type: BIGINT }));
 
+interface Statement extends Pick<Change<Rows>, 'kind' | 'state' | 'expectedCount'> {
+  readonly sql: string;
+}
+
 /** A random write. Applying one twice, or in part, gives a state that no read could take for a right one. */
 export function rowChange(accounts: Accounts, account: Account, dice: Dice): Change<Rows> {
   const fresh = (count: number): Row[] => accounts.newRows(count, () => dice.between(0, 999));
@@ -15,9 +19,16 @@ export function rowChange(accounts: Accounts, account: Account, dice: Dice): Cha
   const roll = dice.fraction();
   if (roll < 0.1 && rows.length < LARGE_LOAD_ROWS / 4) return load(account, fresh(LARGE_LOAD_ROWS));
   if (roll < 0.2) return load(account, fresh(dice.between(1, 200)));
-  if (roll < 0.4) return update(account, dice.between(0, 6));
-  if (roll < 0.6) return remove(account, dice.between(0, 700));
-  if (roll < 0.8 && account.table === 'keyed' && rows.length > 0) return upsert(account, dice.pick(rows), fresh(1)[0]);
+  const sql = randomStatement(account, fresh, dice);
+  return executed(sql, dice.chance(0.2) ? 2 ** dice.between(1, 10) : undefined);
+}
+
+function randomStatement(account: Account, fresh: (count: number) => Row[], dice: Dice): Statement {
+  const rows = latest(account.rows);
+  const roll = dice.fraction();
+  if (roll < 0.25) return update(account, dice.between(0, 6));
+  if (roll < 0.5) return remove(account, dice.between(0, 700));
+  if (roll < 0.75 && account.table === 'keyed' && rows.length > 0) return upsert(account, dice.pick(rows), fresh(1)[0]);
   return insert(account, fresh(dice.between(1, 5)));
 }
 
@@ -35,10 +46,16 @@ export function load(account: Account, added: Rows): Change<Rows> {
   };
 }
 
-function statement(kind: string, sql: string, state: Rows, expectedCount: number): Change<Rows> {
+/** With `timeoutMs`, its first try may run out of time at any step, and must then have changed nothing. */
+function executed({ kind, sql, ...effect }: Statement, timeoutMs: number | undefined): Change<Rows> {
+  let statementTimeoutMs = timeoutMs;
   return {
-    ...{ kind, detail: sql, state, expectedCount },
-    run: async (database, options) => (await collect(database.query({ sql }, options))).rowCount,
+    ...{ ...effect, kind: timeoutMs ? `hurried ${kind}` : kind, detail: sql },
+    async run(database, options) {
+      const settings = { statementTimeoutMs };
+      statementTimeoutMs = undefined;
+      return (await collect(database.query({ sql, settings }, options))).rowCount;
+    },
   };
 }
 
@@ -46,25 +63,26 @@ function insertion(account: Account, rows: Rows): string {
   return `INSERT INTO ${account.table} VALUES ${rows.map((row) => `(${cellsOf(account, row)})`).join(', ')}`;
 }
 
-function insert(account: Account, added: Rows): Change<Rows> {
-  return statement('insert', insertion(account, added), [...latest(account.rows), ...added], added.length);
+function insert(account: Account, added: Rows): Statement {
+  const state = [...latest(account.rows), ...added];
+  return { kind: 'insert', sql: insertion(account, added), state, expectedCount: added.length };
 }
 
-function upsert(account: Account, old: Row, added: Row): Change<Rows> {
+function upsert(account: Account, old: Row, added: Row): Statement {
   const sql = `${insertion(account, [old, added])} ON CONFLICT (id) DO UPDATE SET d = keyed.d + 1`;
   const state = latest(account.rows).map((row) => (row === old ? { ...row, d: row.d + 1 } : row));
-  return statement('upsert', sql, [...state, added], 2);
+  return { kind: 'upsert', sql, state: [...state, added], expectedCount: 2 };
 }
 
-function update({ table, number, rows }: Account, remainder: number): Change<Rows> {
+function update({ table, number, rows }: Account, remainder: number): Statement {
   const sql = `UPDATE ${table} SET a = a + 1, c = c + 2 WHERE account = ${number} AND id % 7 = ${remainder}`;
   const isHit = ({ id }: Row): boolean => id % 7 === remainder;
   const state = latest(rows).map((row) => (isHit(row) ? { ...row, a: row.a + 1, c: row.c + 2 } : row));
-  return statement('update', sql, state, state.filter(isHit).length);
+  return { kind: 'update', sql, state, expectedCount: state.filter(isHit).length };
 }
 
-function remove({ table, number, rows }: Account, low: number): Change<Rows> {
+function remove({ table, number, rows }: Account, low: number): Statement {
   const sql = `DELETE FROM ${table} WHERE account = ${number} AND b BETWEEN ${low} AND ${low + 299}`;
   const state = latest(rows).filter(({ b }) => b < low || b > low + 299);
-  return statement('delete', sql, state, latest(rows).length - state.length);
+  return { kind: 'delete', sql, state, expectedCount: latest(rows).length - state.length };
 }
