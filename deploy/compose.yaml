@@ -9,7 +9,8 @@ x-slicebase: &slicebase
   pull_policy: never
   restart: unless-stopped
   read_only: true
-  tmpfs: [/tmp]
+  # On disk, since a head sorts large loads there.
+  volumes: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   stop_grace_period: 30s

@@ -76,7 +76,10 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: secrets, mountPath: /etc/slicebase, readOnly: true }
+            - { name: scratch, mountPath: /tmp }
       volumes:
+        # For sorting a large load.
+        - { name: scratch, emptyDir: {} }
         - name: secrets
           secret:
             secretName: slicebase

@@ -63,7 +63,7 @@ test('a newer catalog is refused, and left alone', async () => {
 
 test.each<[string, string, (db: Client) => PromiseLike<unknown>]>([
   ['pack', 'SBPK', (db) => db.sql`SELECT * FROM every_type`],
-  ['file of deleted rows', 'SBBV', (db) => db.sql`SELECT * FROM every_type`],
+  ['file of deleted rows', 'SBBV', (db) => db.sql`SELECT sum(id) FROM long`],
   ['raw bit-vector', 'SBBV', (db) => db.bitmaps.query('[1]')],
 ])('a newer %s is refused', async (_, magic, read) => {
   const sample = copySample(VERSION);

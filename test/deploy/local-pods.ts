@@ -56,11 +56,13 @@ export class LocalPod {
       all[at - 1] === '--port' ? String(this.port(Number(word))) : this.localise(word),
     );
     const [program, ...rest] = command.length > 0 ? words : [...ENTRYPOINT, ...words];
+    const scratch = this.container.volumeMounts?.find(({ mountPath }) => mountPath === '/tmp');
     this.child = new Child({
       name: this.name,
       command: program,
       args: rest,
-      env: { PATH: process.env.PATH, ...env },
+      // The root file system is read-only, so there is a /tmp only if one is mounted.
+      env: { PATH: process.env.PATH, TMPDIR: this.volume(scratch?.name ?? 'missing'), ...env },
       ready: /ready/i,
       onLine: (line) => this.log.push(line),
     });
@@ -97,7 +99,9 @@ export class LocalPod {
     for (const { name } of this.container.volumeMounts ?? []) {
       mkdirSync(this.volume(name), { recursive: true });
       if (volumeClaimTemplates.some((claim) => claim.metadata?.name === name)) continue;
-      const { secretName, items } = template.spec!.volumes!.find((volume) => volume.name === name)!.secret!;
+      const volume = template.spec!.volumes!.find((entry) => entry.name === name)!;
+      if (volume.emptyDir) continue;
+      const { secretName, items } = volume.secret!;
       const secret = this.cluster.secret(secretName!);
       for (const { key, path } of items ?? readdirSync(secret).map((key) => ({ key, path: key }))) {
         copyFileSync(join(secret, key), join(this.volume(name), path));

@@ -100,7 +100,7 @@ test('the Compose file names only settings, secrets and files that exist', () =>
     for (const name of secrets) expect(made).toContain(compose.secrets[name].file);
     for (const [, name] of JSON.stringify(service).matchAll(/\/run\/secrets\/([\w.-]+)/g))
       expect(secrets).toContain(name);
-    for (const [source] of volumes.map((volume) => volume.split(':'))) {
+    for (const [source] of volumes.map((volume) => volume.split(':')).filter((parts) => parts.length > 1)) {
       expect(source in compose.volumes || existsSync(packagePath(`deploy/${source}`)), source).toBe(true);
     }
     if (image !== IMAGE) continue;

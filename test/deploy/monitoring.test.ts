@@ -65,6 +65,7 @@ beforeAll(async () => {
     Array.from({ length: 200_000 }, (_, id) => ({ id })),
   );
   for (const divisor of [3, 5, 7]) await db.sql`SELECT sum(id) FROM t WHERE id % ${divisor} = 0`;
+  await db.jobs.result((await db.jobs.submit('SELECT max(id % 13) FROM t')).id);
 });
 
 afterAll(async () => {
