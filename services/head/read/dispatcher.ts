@@ -39,6 +39,7 @@ export class Dispatcher implements Reader, Dispatch {
       help: 'Subqueries sent to another replica.',
       labels: ['cause'],
     });
+    for (const cause of ['failure', 'hedge']) this.retries.inc({ cause }, 0);
   }
 
   replicas(context: QueryContext): Replicas {
