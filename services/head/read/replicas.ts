@@ -26,6 +26,17 @@ export interface Assignment<Item> {
   readonly items: Item[];
 }
 
+/** A node's standing while items are dealt out. Health outweighs the files that it holds, and they outweigh its load. */
+interface Bid<Item> {
+  readonly node: NodeId;
+  /** Whether some or all of its copies are ruled out. */
+  readonly isTroubled: boolean;
+  readonly baseCost: number;
+  /** Of the files of the item in hand. */
+  heldCount: number;
+  readonly items: Item[];
+}
+
 /** How long a node that failed, or lost to a hedge, is passed over while others will do. */
 const SUSPECT_MS = 2000;
 
@@ -87,22 +98,34 @@ export class Replicas {
 
   /** Groups the items by node: beside most of their files, on healthy nodes, evenly or else on as few as will do. */
   assign<Item>(work: Pick<Scatter<Item, Task>, 'files' | 'light'>, items: readonly Item[]): Assignment<Item>[] {
-    const assignments = new Map<NodeId, Assignment<Item>>();
+    // This runs for every segment of every query, so it looks a node up once for each copy and allocates nothing.
+    const bids = new Map<NodeId, Bid<Item>>();
+    const bidders: Bid<Item>[] = [];
+    const offer = (node: NodeId, file: FileId | undefined): boolean => {
+      const bid = bids.get(node) ?? this.openBid(node, bids);
+      if (bid.isTroubled && !this.mayAsk(node, file)) return false;
+      if (bid.heldCount++ === 0) bidders.push(bid);
+      return true;
+    };
+    const costOf = ({ baseCost, heldCount, items: given }: Bid<Item>): number =>
+      baseCost - heldCount * 2 ** 28 + (work.light ? -given.length : given.length);
+
+    const assignments: Assignment<Item>[] = [];
     for (const item of items) {
-      let best: NodeId | undefined;
-      let bestCost = Number.POSITIVE_INFINITY;
-      for (const [node, heldCount] of this.candidates(work.files(item))) {
-        const given = assignments.get(node)?.items.length ?? 0;
-        const busy = this.load.tasksOn(node) + (work.light ? -given : given);
-        const cost = this.doubt(node) * 2 ** 44 - heldCount * 2 ** 28 + busy;
-        if (cost < bestCost) [best, bestCost] = [node, cost];
+      const files = work.files(item);
+      for (const file of files) {
+        let isOffered = false;
+        for (const node of this.placed(file)) isOffered = offer(node, file) || isOffered;
+        if (!isOffered) throw this.unavailable(file);
       }
-      if (best === undefined) throw this.unavailable(undefined);
-      const assignment = assignments.get(best) ?? { node: this.address(best), items: [] };
-      assignment.items.push(item);
-      assignments.set(best, assignment);
+      if (files.length === 0) for (const node of this.fleet.catalog.state.members.keys()) offer(node, undefined);
+      if (bidders.length === 0) throw this.unavailable(undefined);
+      let best = bidders[0];
+      for (const bid of bidders) if (costOf(bid) < costOf(best)) best = bid;
+      if (best.items.push(item) === 1) assignments.push({ node: this.address(best.node), items: best.items });
+      for (let bid = bidders.pop(); bid; bid = bidders.pop()) bid.heldCount = 0;
     }
-    return [...assignments.values()];
+    return assignments;
   }
 
   request<Item, T extends Task>(work: Scatter<Item, T>, { node, items }: Assignment<Item>): TaskRequest<T> {
@@ -121,13 +144,17 @@ export class Replicas {
     return { node, holders };
   }
 
-  /** Each node that could run an item, with how many of its files the node holds. */
-  private candidates(files: readonly FileId[]): Map<NodeId, number> {
-    const counts = new Map<NodeId, number>();
-    for (const file of files) for (const node of this.usable(file)) counts.set(node, (counts.get(node) ?? 0) + 1);
-    if (files.length > 0) return counts;
-    for (const node of this.fleet.catalog.state.members.keys()) if (this.mayAsk(node, undefined)) counts.set(node, 0);
-    return counts;
+  private openBid<Item>(node: NodeId, bids: Map<NodeId, Bid<Item>>): Bid<Item> {
+    const isTroubled = !this.fleet.address(node) || this.failures.some((failure) => failure.node === node);
+    const bid = {
+      node,
+      isTroubled,
+      baseCost: this.doubt(node) * 2 ** 44 + this.load.tasksOn(node),
+      heldCount: 0,
+      items: [],
+    };
+    bids.set(node, bid);
+    return bid;
   }
 
   private usable(file: FileId): NodeId[] {
