@@ -146,3 +146,34 @@ test('a folder that has lost its catalog is refused, and its files are left alon
   await expect(openDatabase(folder)).rejects.toThrow(/holds data but no catalog/);
   expect(await storedFiles()).toHaveLength(1);
 });
+
+test('a write that is cancelled once it has committed is reported as done', () =>
+  withSession(async (session) => {
+    await session.run('CREATE TABLE t (v integer)');
+    for (const sql of ['INSERT INTO t VALUES (1)', 'UPDATE t SET v = 2']) {
+      const caller = new AbortController();
+      for await (const _ of session.database.query({ sql }, { signal: caller.signal })) caller.abort();
+    }
+    expect(await session.rows('SELECT v FROM t')).toEqual([['2']]);
+  }));
+
+test('of the writes that cancelling or closing cuts short, exactly those that were acknowledged last', async () => {
+  const acknowledged: string[][] = [];
+  for (let round = 0; round < 4; round++) {
+    await withSession(async (session) => {
+      await session.run('CREATE TABLE IF NOT EXISTS t (v integer)');
+      const writes = Array.from({ length: 20 }, (_, at) => {
+        const v = round * 20 + at;
+        const sql = `INSERT INTO t ${at % 2 ? `VALUES (${v})` : `SELECT n FROM generate_series(${v}, ${v}) n`}`;
+        return collect(session.database.query({ sql }, { signal: AbortSignal.timeout(at * at) })).then(
+          () => acknowledged.push([String(v)]),
+          ({ code }) => expect(['57014', '57P01']).toContain(code),
+        );
+      });
+      await writes[5 + round * 4];
+      await Promise.all([session.database.close(), ...writes]);
+    });
+  }
+  const stored = await withSession((session) => session.rows('SELECT v FROM t'));
+  expect(stored.sort()).toEqual(acknowledged.sort());
+});

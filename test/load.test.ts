@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -52,6 +53,38 @@ test('standard input is loaded, then appended to, and leaves no temporary file',
   expect(slicebase(['load', '-', '--table', 'late'], gzipSync(`qty\n${'1\n'.repeat(25_000)}2.75\n`)).status).toBe(0);
   expect(slicebase(['load', '-', '--table', 'LATE'], '{"QTY": 0.25}').stdout).toMatch(/^Loaded 1 row onto the end/);
   expect(answers('SELECT sum(qty) FROM late')).toEqual([[['25003.00']]]);
+  expect((await readdir(folder)).filter((name) => name.startsWith('slicebase-load-'))).toEqual([]);
+});
+
+function start(...args: string[]) {
+  return spawn(process.execPath, [packagePath('bin/slicebase.js'), ...args], {
+    cwd: folder,
+    env: { ...process.env, TMPDIR: folder },
+  });
+}
+
+test('an export piped into a load on the same folder makes the same table', async () => {
+  answers(
+    'CREATE TABLE whole (n int, s text)',
+    "INSERT INTO whole VALUES (NULL, NULL), (1, 'a'), (NULL, ''), (NULL, NULL)",
+  );
+  for (const columns of ['n, s', 's']) {
+    const query = `SELECT ${columns} FROM`;
+    const loader = start('load', '-', '--table', 'copy', '--replace');
+    start('sql', '--format', 'csv', `${query} whole`).stdout.pipe(loader.stdin);
+    expect(await once(loader, 'exit')).toEqual([0, null]);
+    const [copy, whole] = answers(`${query} copy`, `${query} whole`) as unknown[][];
+    expect(copy).toHaveLength(4);
+    expect(JSON.stringify(copy).replace('"1"', '1')).toBe(JSON.stringify(whole));
+  }
+});
+
+test.runIf(process.platform === 'linux')('a killed load leaves no temporary file', async () => {
+  const loader = start('load', '-', '--table', 'killed');
+  // More than a pipe holds, so the load has begun to keep it by the time that this is written.
+  await new Promise((written) => loader.stdin.write('1\n'.repeat(2 ** 20), written));
+  loader.kill('SIGKILL');
+  await once(loader, 'exit');
   expect((await readdir(folder)).filter((name) => name.startsWith('slicebase-load-'))).toEqual([]);
 });
 

@@ -2,7 +2,7 @@ import { asError, type Database, type TableSchema } from '../core/index.ts';
 import { dateOrderOf } from './cells/moment-reader.ts';
 import { Conversion } from './conversion.ts';
 import { skippedLines } from './grid/skipped-lines.ts';
-import { openInput, Spool } from './input/input-file.ts';
+import { type InputFile, openInput, Spool } from './input/input-file.ts';
 import { badOption } from './messages.ts';
 import { openSource } from './open-source.ts';
 import type { LoadInput, LoadOptions, LoadReport } from './options.ts';
@@ -18,15 +18,18 @@ export async function loadFiles(
 ): Promise<LoadReport> {
   const { replace, layout, signal, role, requestId } = options;
   checkOptions(inputs, options);
-  const existing = tableNamed(await database.tables({ signal, role }), options.table);
-  const table = replace ? undefined : existing;
-  const knownNames = new Set(table?.columns.map(({ name }) => name.toLowerCase()));
-  const context: ReadContext = { options, notices: new Set(), knownNames };
   const spool = new Spool(signal);
   let rejects: RejectsFile | undefined;
   try {
+    // Streams end before the database is first called, as whatever writes them may be using it.
+    const files: InputFile[] = [];
+    for (const input of inputs) files.push(await openInput(input, spool));
+    const existing = tableNamed(await database.tables({ signal, role }), options.table);
+    const table = replace ? undefined : existing;
+    const knownNames = new Set(table?.columns.map(({ name }) => name.toLowerCase()));
+    const context: ReadContext = { options, notices: new Set(), knownNames };
     const sources: Source[] = [];
-    for (const input of inputs) sources.push(await openSource(await openInput(input, spool), spool, context));
+    for (const file of files) sources.push(await openSource(file, spool, context));
     const plans = await planColumns(sources, table, context);
     const fields = plans.map(({ target, reading }) => ({ name: target.name, type: reading.type }));
     if (options.rejects !== undefined) rejects = await RejectsFile.create(options.rejects, inputs);

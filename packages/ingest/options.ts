@@ -23,6 +23,8 @@ export interface ReadOptions {
   readonly nulls?: readonly string[];
   /** Keeps the spaces around unquoted text. */
   readonly keepSpaces?: boolean;
+  /** Whether a row of CSV with no values is left out, or loaded as a row of NULLs. */
+  readonly blankRows?: 'skip' | 'keep';
   /** A workbook's sheet, by name or by position from 1. */
   readonly sheet?: string;
   /** Rows that cannot be read go to a CSV file at this path, instead of failing the load. */

@@ -26,12 +26,19 @@ export type WriteStatement =
       readonly schema: Omit<TableSchema, 'id'>;
       readonly ifNotExists: boolean;
       readonly source: Relation | null;
+      readonly notices: readonly string[];
     }
   /** `missing` holds the names that IF EXISTS passed over. */
   | { readonly kind: 'drop-table'; readonly tables: readonly Table[]; readonly missing: readonly string[] }
   | { readonly kind: 'truncate'; readonly tables: readonly Table[] }
   /** The name may be taken. */
-  | { readonly kind: 'add-column'; readonly table: Table; readonly column: TableColumn; readonly ifNotExists: boolean }
+  | {
+      readonly kind: 'add-column';
+      readonly table: Table;
+      readonly column: TableColumn;
+      readonly ifNotExists: boolean;
+      readonly notices: readonly string[];
+    }
   /** `source` has whole rows, cast to the table's types, with defaults filled in. No constraint is checked yet. */
   | {
       readonly kind: 'insert';

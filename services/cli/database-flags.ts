@@ -59,7 +59,7 @@ export async function openFolder(
   return openDatabase(data, { threads, memoryBytes: memory, ...options });
 }
 
-async function reach(flags: DatabaseFlags): Promise<Database> {
+export async function reach(flags: DatabaseFlags): Promise<Database> {
   if (flags.server === undefined) return openFolder(flags);
   const { RemoteDatabase } = await import('../../packages/rpc/index.ts');
   return new RemoteDatabase(flags.server, credentialsOf(flags));

@@ -48,6 +48,7 @@ export function loadOptionsOf(parameters: URLSearchParams): LoadOptions {
     header: header === undefined ? undefined : header === 'yes',
     skip: text('skip'),
     keepSpaces: parameters.has('keep-spaces'),
+    blankRows: choice('blank-rows', 'skip', 'keep'),
     sheet: text('sheet'),
     layout: Object.values(layout).some((value) => value !== undefined) ? layout : undefined,
   };

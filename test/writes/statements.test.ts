@@ -77,6 +77,22 @@ describe.each(BACKENDS)('$name', (backend) => {
     expect(await lines('SELECT n FROM bare')).toEqual(['1.5', '-0.000000001', '100']);
   });
 
+  test('a bare numeric takes a quotient, rounded', async () => {
+    await run(
+      'CREATE TABLE thirds (n numeric)',
+      'INSERT INTO thirds VALUES (20), (1.0 / 8)',
+      'UPDATE thirds SET n = n / 3',
+    );
+    expect(await lines('SELECT n FROM thirds')).toEqual(['6.666666667', '0.041666667']);
+  });
+
+  test("a column's length or precision that will not be enforced draws a notice", async () => {
+    const made = await connect().run('CREATE TABLE sized (a varchar(3), b varchar, c timestamp(6), d numeric(3))');
+    expect(made.notices).toEqual(['column "a" is plain text: its length of 3 is not enforced']);
+    const added = await connect().run('ALTER TABLE sized ADD COLUMN e timestamp(0)');
+    expect(added.notices).toEqual(['column "e" is plain timestamp: its precision of 0 is not enforced']);
+  });
+
   // VALUES goes the way of small inserts, and a query the way of bulk writes.
   describe.each([
     { source: 'VALUES', rows: (values: string) => `VALUES ${values}` },

@@ -88,7 +88,7 @@ export function fitDecimal(type: SqlType, { units, scale }: Decimal): bigint {
     throw new SlicebaseError(
       SqlState.numericValueOutOfRange,
       `value ${quoted(formatDecimal(units, scale))} has more than the ${type.scale} decimal places that numeric ` +
-        'holds here; give a precision and scale, as in numeric(38,20), or use double precision',
+        'holds here; round it, give a precision and scale, as in numeric(38,20), or use double precision',
     );
   }
   return checkRange(type, divideRounding(units, pow10(extraPlaces)));

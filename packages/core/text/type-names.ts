@@ -37,6 +37,12 @@ const TYPES = new Map(SPELLINGS.flatMap(([type, ...names]) => names.map((name) =
 const CHOICES =
   'boolean, smallint, integer, bigint, numeric(p,s), real, double precision, text, date, timestamp, text[] or vector(n)';
 
+const STAND_INS: readonly (readonly [RegExp, string])[] = [
+  [/^(small|big)?serial[248]?$/i, 'bigint, and supply the numbers: there are no sequences'],
+  [/^timestamp(tz| with time zone)$/i, 'timestamp, and write its values in UTC: there are no time zones'],
+  [/^(uuid|jsonb?|xml|inet|cidr|citext|time|timetz)$/i, 'text'],
+];
+
 function within(what: string, value: number, least: number, greatest: number): number {
   if (Number.isInteger(value) && value >= least && value <= greatest) return value;
   throw new SlicebaseError(SqlState.invalidParameterValue, `${what} must be ${least} to ${greatest}, not ${value}`);
@@ -45,8 +51,10 @@ function within(what: string, value: number, least: number, greatest: number): n
 /** The type with this name and modifiers. A bare `vector` has 0 dimensions, which only a cast can settle. */
 export function typeNamed(name: string, modifiers: readonly number[] = [], isArray = false): SqlType {
   const type = TYPES.get(name.toLowerCase());
-  if (!type)
-    throw new SlicebaseError(SqlState.undefinedObject, `type ${quoted(name)} is not supported; use ${CHOICES}`);
+  if (!type) {
+    const choices = STAND_INS.find(([pattern]) => pattern.test(name))?.[1] ?? CHOICES;
+    throw new SlicebaseError(SqlState.undefinedObject, `type ${quoted(name)} is not supported; use ${choices}`);
+  }
   if (isArray && type.kind !== 'text') throw unsupported(`an array of ${name} (the one array type is text[])`);
   if (isArray) return TEXT_ARRAY;
   if (modifiers.length === 0) return type;
@@ -62,8 +70,11 @@ export function typeNamed(name: string, modifiers: readonly number[] = [], isArr
     }
     if (type.kind === 'vector') return vectorType(within("a vector's dimensions", first, 1, LIMITS.vectorDimensions));
     if (type.kind === 'double') return within('the precision of a float', first, 1, 53) <= 24 ? REAL : DOUBLE;
-    // A length or a precision is accepted so that other databases' schemas load. Nothing is cut to it.
-    if (type.kind === 'text' || type.kind === 'timestamp') return type;
+    // A length or a precision is accepted so that other databases' schemas load. The type does not keep it.
+    if (type.kind === 'text' || type.kind === 'timestamp') {
+      within(`the size of a ${name}`, first, type.kind === 'text' ? 1 : 0, 2 ** 31 - 1);
+      return type;
+    }
   }
   throw new SlicebaseError(SqlState.syntaxError, `type ${name} does not take (${modifiers.join(',')})`);
 }

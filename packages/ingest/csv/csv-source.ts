@@ -12,7 +12,12 @@ import { type Sniffed, sniff } from './sniff.ts';
 const HEAD_BYTES = [512 * KiB, 8 * MiB, LIMITS.rowBytes + MiB];
 
 export async function openCsv(file: InputFile, context: ReadContext): Promise<Source> {
-  const { dialect, layout } = await sniffHead(file, context);
+  const { dialect, layout, isPlain, hasRowNames } = await sniffHead(file, context);
+  if (hasRowNames) {
+    context.notices.add(
+      `${file.name}: the header is one name short, so each row's first value was taken for its name, as R writes it.`,
+    );
+  }
   async function* records(width: number): AsyncIterable<CsvScanner> {
     const scanner = new CsvScanner(file.name, dialect);
     // Narrow rows are read in pieces that stay in cache; wide ones need more for a batch to be worth its columns.
@@ -27,7 +32,8 @@ export async function openCsv(file: InputFile, context: ReadContext): Promise<So
     }
   }
   const delimiter = dialect.delimiter === NONE ? undefined : String.fromCharCode(dialect.delimiter);
-  return new GridSource({ file, unit: 'line', delimiter, layout, records }, context);
+  const blankRows = context.options.blankRows ?? (isPlain ? 'keep' : 'skip');
+  return new GridSource({ file, unit: 'line', delimiter, layout, blankRows, records }, context);
 }
 
 async function sniffHead(file: InputFile, context: ReadContext): Promise<Sniffed> {

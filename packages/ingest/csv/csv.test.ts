@@ -71,6 +71,63 @@ describe('one table, saved in many forms', () => {
   });
 });
 
+describe('rows with no values', () => {
+  it.each<[string, (string | null)[][]]>([
+    [
+      'a,b\n,\n1,x\n\n,""\n," "\n,\n',
+      [
+        [null, null],
+        ['1', 'x'],
+        [null, ''],
+        [null, ' '],
+        [null, null],
+      ],
+    ],
+    ['a\n\n1\n \n\n', [[null], ['1'], [null]]],
+    ['a\n\n', [[null]]],
+  ])('are rows in %j, as a database writes it', async (content, expected) => {
+    const { rows, said } = await read(content);
+    expect(rows).toEqual(expected);
+    expect(said).toMatch(/with no values.*--blank-rows skip/);
+    expect((await read(content, { blankRows: 'skip' })).rows).toEqual(expected.filter(([a]) => a !== null));
+  });
+
+  it.each(['a,b\r\n1,x\r\n,\r\n', 'a;b\n1;x\n;\n', 'Sales\na,b\n1,x\n,\n'])(
+    'are skipped in %j, as a spreadsheet writes it',
+    async (content) => {
+      const { rows, said } = await read(content);
+      expect(rows).toEqual([['1', 'x']]);
+      expect(said).toMatch(/skipped 1 blank row.*--blank-rows keep/);
+      expect((await read(content, { blankRows: 'keep' })).rows).toEqual([
+        ['1', 'x'],
+        [null, null],
+      ]);
+    },
+  );
+});
+
+describe("R's write.table", () => {
+  const written = '"n" "city"\n"1" 2.5 "San_José"\n"2" NA "Oslo"\n';
+
+  it.each([written, written.replaceAll(' ', ','), written.replaceAll(' ', '\t').replaceAll('"', '')])(
+    'has a column of row names in %j',
+    async (content) => {
+      const { columns, rows, said } = await read(content.replace('_', ' '));
+      expect(columns).toEqual(['column1 bigint', 'n numeric(18,1)', 'city text']);
+      expect(rows).toEqual([
+        ['1', '2.5', 'San José'],
+        ['2', null, 'Oslo'],
+      ]);
+      expect(said).toMatch(/one name short/);
+    },
+  );
+
+  it.each(['id,price\n1,2,50\n2,3,75\n', '"name","price"\n"a",2,50\n"b",3,75\n'])(
+    'is not seen in the decimal commas of %j',
+    async (content) => expect(await refusalOf(read(content))).toMatch(/line 2: there are 3 values for 2 columns/),
+  );
+});
+
 describe('encodings', () => {
   it.each([
     ['windows-1251', 'Москва столица России и самый большой город страны'],

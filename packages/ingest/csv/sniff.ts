@@ -2,15 +2,22 @@ import { SlicebaseError } from '../../core/index.ts';
 import { findLayout, type Layout, sampleSize } from '../grid/layout.ts';
 import { badOption, shown } from '../messages.ts';
 import type { ReadContext } from '../source.ts';
+import { withRowNames } from './row-names.ts';
 import { CsvScanner, type Dialect, NONE } from './scanner.ts';
 
 /** In order of preference: text and numbers often hold commas, and seldom the others. */
 const DELIMITERS = ['\t', ';', '|', ','];
-const BACKSLASH = 92;
+const [LF, CR, SEMICOLON, BACKSLASH] = [10, 13, 59, 92];
+/** The header of R's `write.table`, by default. */
+const SPACED_NAMES = /^"[^"\n]*"( "[^"\n]*")+[\r\n]/;
 
 export interface Sniffed {
   readonly dialect: Dialect;
   readonly layout: Layout;
+  /** As databases write: the table starts on line 1, which ends in a bare LF, and no semicolon separates. */
+  readonly isPlain: boolean;
+  /** Whether the header was given an empty first name, for a column of row names. */
+  readonly hasRowNames: boolean;
 }
 
 interface Trial extends Sniffed {
@@ -32,7 +39,8 @@ export function sniff(head: Head, context: ReadContext): Sniffed | undefined {
   const hint = /^"?sep=([^\r\n])"?[\r\n]/i.exec(head.bytes.toString('latin1', 0, 9))?.[1];
   const skip = hint === undefined ? options.skip : `1,${options.skip ?? 1}`;
   const quote = byteOf('--quote', options.quote ?? '"', { none: NONE });
-  const given = options.delimiter ?? hint;
+  const given =
+    options.delimiter ?? hint ?? (SPACED_NAMES.test(head.bytes.toString('latin1', 0, 2 ** 16)) ? ' ' : undefined);
   const delimiters = (given === undefined ? DELIMITERS : [given]).map((text) =>
     byteOf('--delimiter', text, { tab: 9, '\\t': 9 }),
   );
@@ -95,8 +103,10 @@ function tryDialect({ name, bytes, isWhole }: Head, dialect: Dialect, context: R
     if (error instanceof SlicebaseError) return error;
     throw error;
   }
-  const layout = findLayout(scanner, context, false);
-  if (!layout) return undefined;
+  const found = findLayout(scanner, context, false);
+  if (!found) return undefined;
+  const named = context.options.header === false ? undefined : withRowNames(found, scanner, dialect);
+  const layout = named ?? found;
   const { rows, titles } = layout;
   const [first] = rows;
   const fitting = rows.filter(
@@ -107,6 +117,9 @@ function tryDialect({ name, bytes, isWhole }: Head, dialect: Dialect, context: R
   return {
     dialect,
     layout,
+    isPlain:
+      first.line === 1 && dialect.delimiter !== SEMICOLON && bytes.find((byte) => byte === LF || byte === CR) === LF,
+    hasRowNames: named !== undefined,
     score: fitting.length / (rows.length + titles.length / 8),
     faultCount: scanner.faults.size,
   };

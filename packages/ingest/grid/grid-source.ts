@@ -15,6 +15,8 @@ export interface Grid {
   readonly unit: Source['unit'];
   readonly delimiter?: string;
   readonly layout: Layout;
+  /** What becomes of a row that has all its cells, with nothing in them. A sheet has no say: they are skipped. */
+  readonly blankRows?: 'skip' | 'keep';
   /** Every record has at least `width` cells if the format can tell that the rest are empty. */
   records(width: number): AsyncIterable<Records>;
 }
@@ -61,7 +63,8 @@ export class GridSource implements Source {
   }
 
   async *pieces(): AsyncIterable<Piece> {
-    let blankCount = 0;
+    const counts = { blank: 0, empty: 0 };
+    const { blankRows } = this.grid;
     let total: string | undefined;
     for await (const records of this.grid.records(this.columns.length)) {
       const kept = new Int32Array(records.count);
@@ -70,8 +73,9 @@ export class GridSource implements Source {
       for (let record = 0; record < records.count; record++) {
         const verdict = this.judge(records, record);
         if (verdict === 'data') kept[rowCount++] = record;
-        else if (verdict === 'blank') blankCount++;
-        else if (verdict !== 'skipped') badRows.push(verdict);
+        else if (typeof verdict === 'object') badRows.push(verdict);
+        else if (verdict !== 'skipped') counts[verdict]++;
+        if (verdict === 'empty' && blankRows === 'keep') kept[rowCount++] = record;
       }
       if (rowCount > 0) total = this.totalNotice(records, kept[rowCount - 1]);
       const firsts = kept.subarray(0, rowCount).map((record) => records.firsts[record]);
@@ -84,18 +88,35 @@ export class GridSource implements Source {
         textOf: (row) => records.textOf(kept[row]),
       };
     }
-    if (blankCount > 0) this.notice(`skipped ${counted(blankCount, 'blank row')}.`);
+    this.noticeBlanks(counts);
     if (total) this.notice(total);
   }
 
-  private judge(records: Records, record: number): 'data' | 'blank' | 'skipped' | BadRow {
+  private noticeBlanks({ blank, empty }: { readonly blank: number; readonly empty: number }): void {
+    const keptCount = this.grid.blankRows === 'keep' ? empty : 0;
+    const skippedCount = blank + empty - keptCount;
+    const isGuess = empty > 0 && this.grid.blankRows !== undefined && this.context.options.blankRows === undefined;
+    if (skippedCount > 0) {
+      const advice = isGuess && keptCount === 0 ? ' For rows of NULLs, use --blank-rows keep.' : '';
+      this.notice(`skipped ${counted(skippedCount, 'blank row')}.${advice}`);
+    }
+    if (isGuess && keptCount > 0) {
+      this.notice(`loaded ${counted(keptCount, 'row')} with no values. To leave out such rows, use --blank-rows skip.`);
+    }
+  }
+
+  /** An `empty` row is a blank one that a database could have written, for a row of NULLs. */
+  private judge(records: Records, record: number): 'data' | 'empty' | 'blank' | 'skipped' | BadRow {
     const line = records.lines[record];
     if (this.skipped(line)) return 'skipped';
     const filled = filledWidth(records, record);
     const fault = records.faults.size > 0 ? records.faults.get(record) : undefined;
     const cellCount = records.firsts[record + 1] - records.firsts[record];
     const width = this.columns.length;
-    if (filled === 0 && !fault && !isQuotedEmpty(records, record, width)) return 'blank';
+    if (filled === 0 && !fault && !isQuotedEmpty(records, record, width)) {
+      const isWhole = line >= this.firstDataLine && cellCount >= width && cellCount <= this.maxWidth;
+      return isWhole && !hasBareSpaces(records, record) ? 'empty' : 'blank';
+    }
     if (line < this.firstDataLine) {
       if (fault && line === this.firstDataLine - 1) throw badFile(`${this.file.name} line ${line}: ${fault}.`);
       return 'skipped';
@@ -123,4 +144,11 @@ export class GridSource implements Source {
 /** In a file of one column, `""` is a row that holds an empty string. */
 function isQuotedEmpty({ table, firsts }: Records, record: number, width: number): boolean {
   return width === 1 && firsts[record + 1] - firsts[record] === 1 && table.kinds[firsts[record]] === Kind.quoted;
+}
+
+function hasBareSpaces({ table, firsts }: Records, record: number): boolean {
+  for (let cell = firsts[record]; cell < firsts[record + 1]; cell++) {
+    if (table.kinds[cell] === Kind.bare && table.ends[cell] > table.starts[cell]) return true;
+  }
+  return false;
 }

@@ -1,10 +1,10 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { type FileHandle, mkdtemp, open, rm, stat } from 'node:fs/promises';
+import { createReadStream, createWriteStream, existsSync } from 'node:fs';
+import { type FileHandle, open, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { asError, MiB, SlicebaseError, SqlState } from '../../core/index.ts';
+import { asError, MiB, newId, SlicebaseError, SqlState } from '../../core/index.ts';
 import { badFile, damaged } from '../messages.ts';
 import type { LoadInput } from '../options.ts';
 
@@ -23,10 +23,12 @@ export interface Chunk {
   readonly fraction: number;
 }
 
+/** Where Linux names a process's open files. */
+const OPEN_FILES = '/proc/self/fd';
+
 /** Temporary files for what can be read only once, or only from the start. */
 export class Spool {
-  private folder: string | undefined;
-  private fileCount = 0;
+  private readonly files: { readonly path: string; readonly handle: FileHandle }[] = [];
   private readonly signal: AbortSignal | undefined;
 
   constructor(signal: AbortSignal | undefined) {
@@ -34,14 +36,23 @@ export class Spool {
   }
 
   async keep(name: string, stream: AsyncIterable<Uint8Array>): Promise<InputFile> {
-    this.folder ??= await mkdtemp(join(tmpdir(), 'slicebase-load-'));
-    const path = join(this.folder, String(this.fileCount++));
-    await pipeline(stream, createWriteStream(path), { signal: this.signal });
+    let path = join(tmpdir(), `slicebase-load-${newId()}`);
+    const handle = await open(path, 'wx', 0o600);
+    this.files.push({ path, handle });
+    // A file that needs no name is unlinked at once, so that even a killed process leaves nothing behind.
+    if (existsSync(join(OPEN_FILES, String(handle.fd)))) {
+      await rm(path);
+      path = join(OPEN_FILES, String(handle.fd));
+    }
+    await pipeline(stream, createWriteStream(path, { flags: 'r+' }), { signal: this.signal });
     return describe(name, path);
   }
 
   async remove(): Promise<void> {
-    if (this.folder) await rm(this.folder, { recursive: true, force: true });
+    for (const { path, handle } of this.files.splice(0)) {
+      await handle.close();
+      await rm(path, { force: true });
+    }
   }
 }
 

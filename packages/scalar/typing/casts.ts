@@ -6,6 +6,7 @@ import {
   isInteger,
   LIMITS,
   NUMERIC,
+  numericType,
   parseValue,
   pow10,
   SlicebaseError,
@@ -64,7 +65,9 @@ export function castTo(operand: Operand, type: SqlType, context: CastContext): E
   if (operand.kind === 'untyped') return readAs(operand, type);
   if (!canCast(operand.type, type, context)) throw cannotCast(operand, type, context);
   if (type.kind === 'vector' && type.dimensions === 0) return toOwnDimensions(operand);
-  return converted(operand, type);
+  // A quotient or an average is a float, whose last digits were never exact. So these alone are rounded to fit.
+  const isRounded = context === 'assignment' && isUnconstrained(type) && isFloat(operand.type);
+  return converted(isRounded ? converted(operand, numericType(LIMITS.numericDigits, scaleOf(type))) : operand, type);
 }
 
 /** A cast that the caller knows to be allowed. */
@@ -78,7 +81,15 @@ export function typed(operand: Operand): Expr {
   if (isTyped(operand)) return operand;
   if (operand.kind === 'untyped') return readAs(operand, TEXT);
   const hasNumbers = operand.elements.some((element) => isTyped(element) && isNumber(element.type));
+  if (hasNumbers && operand.elements.some(isRoundedInVector)) {
+    throw unsupported('an array of integers that the 32-bit floats of a vector would round');
+  }
   return castArray(operand, hasNumbers ? vectorType(0) : TEXT_ARRAY, 'implicit');
+}
+
+function isRoundedInVector(element: Operand): boolean {
+  if (element.kind !== 'constant' || typeof element.value !== 'bigint' || !isWhole(element.type)) return false;
+  return Math.fround(Number(element.value)) !== Number(element.value);
 }
 
 /** Types an operand after the expression beside it, whose precision and scale do not bind it. */

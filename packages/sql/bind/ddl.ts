@@ -22,7 +22,7 @@ import { columnIndex } from './names.ts';
 import { readsClock } from './session-functions.ts';
 import { USER_SCHEMA } from './system-views.ts';
 import { findTable, requireTable, tableName } from './table-name.ts';
-import { bindType } from './type-name.ts';
+import { bindType, cutOf } from './type-name.ts';
 
 const COLUMN_CONSTRAINTS = ['CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_DEFAULT', 'CONSTR_PRIMARY'];
 
@@ -49,6 +49,7 @@ export function bindCreateTable(context: Context, node: CreateStmt): Statement {
     schema: { ...bindSchema(source, node.relation as RangeVar, columns, node.options), primaryKey },
     ifNotExists: node.if_not_exists ?? false,
     source: null,
+    notices: definitions.flatMap((definition, index) => sizeNotices(definition, columns[index])),
   };
 }
 
@@ -72,6 +73,7 @@ export function bindCreateTableAs(context: Context, node: CreateTableAsStmt): St
     schema: { ...bindSchema(source, into.rel as RangeVar, columns, into.options), primaryKey: [] },
     ifNotExists: node.if_not_exists ?? false,
     source: into.skipData ? filter(relation, [constant(BOOLEAN, false)]) : relation,
+    notices: [],
   };
 }
 
@@ -99,9 +101,20 @@ function bindColumn(context: Context, definition: ColumnDef): TableColumn {
   const type = storable(source, name, bindType(source, definition.typeName ?? {}), definition.location);
   const constraints = all('Constraint', definition.constraints);
   for (const constraint of constraints) checkConstraint(source, constraint, COLUMN_CONSTRAINTS);
-  const fallback = constraints.find(({ contype }) => contype === 'CONSTR_DEFAULT');
+  const [fallback, second] = constraints.filter(({ contype }) => contype === 'CONSTR_DEFAULT');
   const notNull = constraints.some(({ contype }) => contype === 'CONSTR_NOTNULL');
+  if (second || (notNull && constraints.some(({ contype }) => contype === 'CONSTR_NULL'))) {
+    const fault = second ? 'has more than one DEFAULT' : 'is both NULL and NOT NULL';
+    throw source.error(SqlState.syntaxError, `column "${name}" ${fault}`, definition.location);
+  }
   return { name, type, notNull, defaultValue: fallback ? bindDefault(context, fallback, type) : null };
+}
+
+function sizeNotices({ typeName = {} }: ColumnDef, { name, type }: TableColumn): string[] {
+  const size = cutOf(type, typeName);
+  if (size === undefined) return [];
+  const limit = type.kind === 'text' ? 'length' : 'precision';
+  return [`column "${name}" is plain ${type.kind}: its ${limit} of ${size} is not enforced`];
 }
 
 function storable(source: Source, name: string, type: SqlType, location?: number): SqlType {
@@ -152,11 +165,13 @@ export function bindAlterTable(context: Context, node: AlterTableStmt): Statemen
   const definition = as('ColumnDef', command.def) as ColumnDef;
   if (isPrimaryKey(definition)) throw source.unsupported('adding a primary key', definition.location);
   const table = requireTable(context, node.relation as RangeVar);
+  const column = bindColumn(context, definition);
   return {
     kind: 'add-column',
     table,
-    column: bindColumn(context, definition),
+    column,
     ifNotExists: command.missing_ok ?? false,
+    notices: sizeNotices(definition, column),
   };
 }
 

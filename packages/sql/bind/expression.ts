@@ -7,9 +7,10 @@ import type {
   ColumnRef,
   Node,
   NullTest,
+  SQLValueFunction,
   TypeCast,
 } from 'libpg-query';
-import { BOOLEAN, columnRef, constant, type Expr } from '../../core/index.ts';
+import { BOOLEAN, columnRef, constant, type Expr, SqlState } from '../../core/index.ts';
 import {
   and,
   arrayOf,
@@ -38,7 +39,7 @@ import { bindOperator, rowOf } from './operators.ts';
 import { isStar, Scope, type ScopeColumn } from './scope.ts';
 import { valueFunction } from './session-functions.ts';
 import { bindSubLink } from './sublink.ts';
-import { bindType, intervalInUnits } from './type-name.ts';
+import { bindType, cutToSize, intervalInUnits } from './type-name.ts';
 
 /** The collations that order by code point, as all text does. */
 const COLLATIONS: ReadonlySet<string> = new Set(['C', 'POSIX', 'default', 'ucs_basic', 'pg_c_utf8']);
@@ -88,7 +89,7 @@ export class ExpressionBinder implements Clause {
     if ('CaseExpr' in node) return this.choice(node.CaseExpr);
     if ('SubLink' in node) return bindSubLink(this, node.SubLink);
     if ('GroupingFunc' in node) return bindGroupingCall(this, node.GroupingFunc);
-    if ('SQLValueFunction' in node) return valueFunction(this.context, node.SQLValueFunction);
+    if ('SQLValueFunction' in node) return this.keyword(node.SQLValueFunction);
     if ('A_ArrayExpr' in node) return arrayOf(this.operands(node.A_ArrayExpr.elements));
     if ('A_Indirection' in node) return this.subscript(node.A_Indirection);
     if ('CoalesceExpr' in node) return callFunction('coalesce', this.operands(node.CoalesceExpr.args));
@@ -115,6 +116,15 @@ export class ExpressionBinder implements Clause {
     return found;
   }
 
+  /** Loaded files often have a column `user`, and `WHERE user <> 'ann'` would hold for every row. */
+  private keyword(node: SQLValueFunction): Expr {
+    if (node.op === 'SVFOP_USER' && this.scope.columns.some(({ name }) => name.toLowerCase() === 'user')) {
+      const message = "user is a keyword; put the column's name in double quotes, or write current_user";
+      throw this.context.source.error(SqlState.ambiguousColumn, message, node.location);
+    }
+    return valueFunction(this.context, node);
+  }
+
   private literal(literal: A_Const): Operand {
     if (literal.isnull) return untyped(null);
     if (literal.boolval) return constant(BOOLEAN, literal.boolval.boolval ?? false);
@@ -133,7 +143,8 @@ export class ExpressionBinder implements Clause {
   private cast({ arg, typeName = {} }: TypeCast): Expr {
     const { source } = this.context;
     const operand = this.operand(arg as Node);
-    return intervalInUnits(source, operand, typeName) ?? castTo(operand, bindType(source, typeName), 'explicit');
+    const interval = intervalInUnits(source, operand, typeName);
+    return interval ?? cutToSize(castTo(operand, bindType(source, typeName), 'explicit'), typeName);
   }
 
   private subscript({ arg, indirection = [] }: A_Indirection): Expr {

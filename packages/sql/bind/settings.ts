@@ -102,7 +102,7 @@ const SETTINGS: readonly Setting[] = [
   fixed('application_name', '', ANYTHING),
   fixed('client_encoding', 'UTF8', /^(utf-?8|unicode)$/i),
   fixed('client_min_messages', 'notice', ANYTHING),
-  fixed('DateStyle', 'ISO, MDY', /^iso(, *[dmy]{3})?$/i),
+  fixed('DateStyle', 'ISO, MDY', /^(iso|mdy|iso, *mdy|mdy, *iso)$/i),
   fixed('default_transaction_isolation', 'read committed', /^read committed$/i),
   fixed('extra_float_digits', '1', /^[123]$/),
   fixed('integer_datetimes', 'on', NOTHING),

@@ -1,6 +1,15 @@
 import type { TypeName } from 'libpg-query';
-import { constant, type Expr, INTERVAL, parseValue, type SqlType, typeNamed } from '../../core/index.ts';
-import type { Operand } from '../../scalar/index.ts';
+import {
+  constant,
+  type Expr,
+  INTEGER,
+  INTERVAL,
+  parseValue,
+  type SqlType,
+  TIMESTAMP,
+  typeNamed,
+} from '../../core/index.ts';
+import { callFunction, type Operand, operator } from '../../scalar/index.ts';
 import { allowOnly, builtinName, literalText } from '../syntax/nodes.ts';
 import type { Source } from '../syntax/source.ts';
 
@@ -14,6 +23,8 @@ const INTERVAL_UNITS: ReadonlyMap<number, string> = new Map([
   [4096, 'seconds'],
 ]);
 
+const SECOND_PLACES = 6;
+
 function modifiersOf({ typmods = [] }: TypeName): number[] {
   return typmods.map((modifier) => Number(literalText(modifier)));
 }
@@ -26,6 +37,22 @@ export function bindType(source: Source, node: TypeName): SqlType {
   } catch (thrown) {
     throw source.locate(thrown, node.location);
   }
+}
+
+/** The `n` of `varchar(n)`, `char(n)` or `timestamp(n)`, if it would cut any value of the type. */
+export function cutOf(type: SqlType, node: TypeName): number | undefined {
+  const size = modifiersOf(node).at(0);
+  return type.kind === 'text' || (type.kind === 'timestamp' && (size ?? 0) < SECOND_PLACES) ? size : undefined;
+}
+
+/** What remains of a cast once the value has its type: text is cut to its length, and a timestamp rounded. */
+export function cutToSize(value: Expr, node: TypeName): Expr {
+  const size = cutOf(value.type, node);
+  if (size === undefined) return value;
+  if (value.type.kind === 'text') return callFunction('left', [value, constant(INTEGER, BigInt(size))]);
+  const micros = (count: number): Expr => constant(INTERVAL, parseValue(INTERVAL, `${count} microseconds`));
+  const step = 10 ** (SECOND_PLACES - size);
+  return callFunction('date_bin', [micros(step), operator('+', value, micros(step / 2)), constant(TIMESTAMP, 0n)]);
 }
 
 /** The value of `INTERVAL '3' DAY`, if the cast has that form. */

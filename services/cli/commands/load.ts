@@ -30,6 +30,11 @@ export const load: Command<LoadFlags> = {
     { spelling: '--skip <lines>', help: 'lines to leave out of each file, such as 1-3,40' },
     { spelling: '--null <text>', help: 'a spelling of NULL, in text columns too; may be repeated', repeatable: true },
     { spelling: '--keep-spaces', help: 'keep the spaces around unquoted text' },
+    {
+      spelling: '--blank-rows <skip|keep>',
+      help: 'whether a row of CSV with no values is a row of NULLs',
+      choices: ['skip', 'keep'],
+    },
     { spelling: '--sheet <name>', help: "a workbook's sheet, by name or number" },
     { spelling: '--sort-by <columns>', help: 'store a new table in this order', parse: commaList },
     { spelling: '--partition-by <columns>', help: "keep these columns' values in separate segments", parse: commaList },

@@ -1,7 +1,7 @@
-import type { SqlType } from '../../../packages/core/index.ts';
-import { type LoadOptions, loadFiles } from '../../../packages/ingest/index.ts';
+import type { Database, SqlType } from '../../../packages/core/index.ts';
+import { type LoadInput, type LoadOptions, type LoadReport, loadFiles } from '../../../packages/ingest/index.ts';
 import { type Invocation, UsageError } from '../command.ts';
-import { type DatabaseFlags, withDatabase } from '../database-flags.ts';
+import { type DatabaseFlags, reach } from '../database-flags.ts';
 import { harmless } from '../harmless.ts';
 import { print } from '../output.ts';
 import { ProgressBar } from './progress-bar.ts';
@@ -18,6 +18,7 @@ type PassedOn =
   | 'decimal'
   | 'skip'
   | 'keepSpaces'
+  | 'blankRows'
   | 'sheet';
 
 type Layout = NonNullable<LoadOptions['layout']>;
@@ -40,15 +41,30 @@ function optionsOf(flags: LoadFlags): LoadOptions {
   };
 }
 
+/** Opens a data folder only once standard input has ended, since `slicebase sql` may be writing it from that folder. */
+async function loadInto(flags: DatabaseFlags, inputs: readonly LoadInput[], options: LoadOptions): Promise<LoadReport> {
+  let opened: Database | undefined;
+  const database = async (): Promise<Database> => (opened ??= await reach(flags));
+  try {
+    // A wrong address or token should not cost a stream that can be read only once.
+    if (flags.server !== undefined) await (await database()).tables({ signal: options.signal });
+    const onDemand: Pick<Database, 'load' | 'tables'> = {
+      tables: async (...args) => (await database()).tables(...args),
+      load: async (...args) => (await database()).load(...args),
+    };
+    return await loadFiles(onDemand, inputs, options);
+  } finally {
+    await opened?.close();
+  }
+}
+
 export async function runLoad({ args, flags, signal }: Invocation<LoadFlags>): Promise<void> {
   if (args.indexOf('-') !== args.lastIndexOf('-')) throw new UsageError('standard input can be read only once');
   const inputs = args.map((path) => (path === '-' ? { name: 'standard input', stream: process.stdin } : path));
   const startedAtMs = performance.now();
   const bar = process.stderr.isTTY ? new ProgressBar(process.stderr) : undefined;
   const options: LoadOptions = { ...optionsOf(flags), signal, onProgress: (progress) => bar?.show(progress) };
-  const report = await withDatabase(flags, (database) => loadFiles(database, inputs, options)).finally(() =>
-    bar?.clear(),
-  );
+  const report = await loadInto(flags, inputs, options).finally(() => bar?.clear());
   for (const notice of report.notices) process.stderr.write(`notice: ${harmless(notice)}\n`);
   await print(summaryOf(report, flags, performance.now() - startedAtMs));
 }

@@ -29,11 +29,11 @@ export async function newTable(
 }
 
 export async function createTable(statement: StatementOf<'create-table'>, bench: Workbench): Promise<Outcome> {
-  const { schema, source } = statement;
+  const { schema, source, notices } = statement;
   const taken = findTable(bench.context.state, schema.name);
   if (taken && statement.ifNotExists) return skipped(`table "${taken.name}" already exists`);
   if (taken) throw new SlicebaseError(SqlState.duplicateTable, `table "${taken.name}" already exists`);
-  if (!source) return newTable(schema, null, bench);
+  if (!source) return { ...(await newTable(schema, null, bench)), notices };
   const columns = schema.columns.map((column, index) => (isComputed(source, index) ? withAllDigits(column) : column));
   async function* rows(query: Relation): AsyncGenerator<Batch> {
     for await (const batch of runQuery(query, bench.reader, bench.context)) {
@@ -70,12 +70,12 @@ export function truncateTables({ tables }: StatementOf<'truncate'>): Outcome {
   return { changes: tables.flatMap((table) => dropSegments(table, table.segments)), rowCount: 0 };
 }
 
-export function addColumn({ table, column, ifNotExists }: StatementOf<'add-column'>): Outcome {
+export function addColumn({ table, column, ifNotExists, notices }: StatementOf<'add-column'>): Outcome {
   if (ifNotExists && table.columns.some(({ name }) => name.toLowerCase() === column.name.toLowerCase())) {
     return skipped(`column "${column.name}" of table "${table.name}" already exists`);
   }
   if (table.columns.length >= LIMITS.tableColumns) {
     throw new SlicebaseError(SqlState.tooManyColumns, `a table may have at most ${LIMITS.tableColumns} columns`);
   }
-  return { changes: [{ kind: 'add-column', table: table.id, column }], rowCount: 0 };
+  return { changes: [{ kind: 'add-column', table: table.id, column }], rowCount: 0, notices };
 }

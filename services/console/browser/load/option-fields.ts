@@ -17,6 +17,7 @@ const OPTIONS: readonly (readonly [string, string, () => Control])[] = [
   ['date-format', 'Date order', choice('dmy', 'mdy', 'ymd')],
   ['decimal', 'Decimal mark', choice('point', 'comma')],
   ['header', 'Header row', choice('yes', 'no')],
+  ['blank-rows', 'Blank rows', choice('skip', 'keep')],
   ['delimiter', 'Delimiter', text('detect')],
   ['quote', 'Quote', text('"')],
   ['encoding', 'Encoding', text('detect')],

@@ -24,6 +24,7 @@ import {
 } from '../../../../packages/core/index.ts';
 import { Aggregator } from '../../../../packages/executor/index.ts';
 import { caseOf, evaluate, type Input, inputOf, numberColumn } from '../../../../packages/scalar/index.ts';
+import { floatFrameSums } from './float-frames.ts';
 import type { Ordering } from './ordering.ts';
 
 type Combine = (a: Value, b: Value) => Value;
@@ -57,7 +58,10 @@ export function frameAggregates(call: AggregateCall, sorted: Input, ordering: Or
   if (distinct || (name !== 'sum' && name !== 'avg') || !(isExact(column.type) || isFloat(column.type))) {
     return eachFrameAnew(call, column, ordering, context);
   }
-  const sums = slide(valuesOf(column), add);
+  const addFrames = (values: readonly Value[]): Value[] => slide(values, add);
+  const sums = isFloat(column.type)
+    ? floatFrameSums(valuesOf(column) as (number | null)[], addFrames, type.kind === 'real' ? Math.fround : Number)
+    : addFrames(valuesOf(column));
   if (name === 'sum') return sums.map((sum) => fitted(sum, type));
   const unit = pow10(scaleOf(column.type));
   return counts().map((count, place) => {
@@ -66,12 +70,12 @@ export function frameAggregates(call: AggregateCall, sorted: Input, ordering: Or
       ? ratioToDouble(sum, count * unit)
       : sum === null
         ? null
-        : (sum as number) / Number(count);
+        : (sum as number) / Number(count) + 0;
   });
 }
 
 function fitted(sum: Value, type: SqlType): Value {
-  if (typeof sum !== 'bigint') return sum !== null && type.kind === 'real' ? Math.fround(sum as number) : sum;
+  if (typeof sum !== 'bigint') return sum;
   const [lowest, highest] = exactRange(type);
   if (sum >= lowest && sum <= highest) return sum;
   throw new SlicebaseError(SqlState.numericValueOutOfRange, `a sum is out of range for ${typeName(type)}`);
