@@ -90,6 +90,7 @@ const FEATURES: ReadonlyMap<string, string> = new Map(
     tablespacename: 'TABLESPACE',
     tableSpaceName: 'TABLESPACE',
     useOp: 'ORDER BY USING',
+    VacuumStmt: 'VACUUM or ANALYZE; compaction and statistics need no command',
     ViewStmt: 'CREATE VIEW',
   }),
 );
