@@ -84,31 +84,18 @@ export class Admission {
     }
   }
 
-<<<<<<< Updated upstream
   /** Once its last item has come the call has succeeded, and perhaps committed, so an abort no longer fails it. */
-=======
-  /** An item that `isOutcome` ends the call. An abort is then too late to count, since a write may have committed. */
->>>>>>> Stashed changes
   async *stream<T>(
     call: Call,
     options: CallOptions,
     body: (context: QueryContext) => AsyncIterable<T>,
-<<<<<<< Updated upstream
     isLast?: (item: T) => boolean,
-=======
-    isOutcome: (item: T) => boolean = () => false,
->>>>>>> Stashed changes
   ): AsyncGenerator<T> {
     const admitted = await this.enter(call, options);
     try {
       for await (const item of body(admitted.context)) {
         yield item;
-<<<<<<< Updated upstream
         if (!isLast?.(item)) admitted.context.signal.throwIfAborted();
-=======
-        if (isOutcome(item)) return;
-        admitted.context.signal.throwIfAborted();
->>>>>>> Stashed changes
       }
     } catch (error) {
       throw admitted.fail(error);
