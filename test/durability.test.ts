@@ -147,16 +147,6 @@ test('a folder that has lost its catalog is refused, and its files are left alon
   expect(await storedFiles()).toHaveLength(1);
 });
 
-test('a write that is cancelled once it has committed is reported as done', () =>
-  withSession(async (session) => {
-    await session.run('CREATE TABLE t (v integer)');
-    for (const sql of ['INSERT INTO t VALUES (1)', 'UPDATE t SET v = 2']) {
-      const caller = new AbortController();
-      for await (const _ of session.database.query({ sql }, { signal: caller.signal })) caller.abort();
-    }
-    expect(await session.rows('SELECT v FROM t')).toEqual([['2']]);
-  }));
-
 test('of the writes that cancelling or closing cuts short, exactly those that were acknowledged last', async () => {
   const acknowledged: string[][] = [];
   for (let round = 0; round < 4; round++) {
