@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from '../dist/services/cli/index.js';
+import { main } from '../dist/bundles/cli/index.js';
 
 await main(process.argv.slice(2));

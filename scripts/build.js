@@ -1,8 +1,8 @@
-// Builds dist/: the WebAssembly kernels, the types of proto/, the console's page, then the TypeScript.
+// Builds dist/: the WebAssembly kernels, the types of proto/, the console's page, the TypeScript and its bundles.
 // A step is skipped while its inputs are unchanged.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -61,4 +61,27 @@ await step('console', ['services/console'], async () =>
 );
 
 // Types are checked by `npm run check`; the build only translates.
-await step('typescript', ['packages', 'services'], () => run('typescript/bin/tsc', '--noCheck'));
+await step('typescript', ['packages', 'services'], () => {
+  // Or a module whose source is gone would stay, and ship.
+  for (const folder of ['packages', 'services']) rmSync(join(root, 'dist', folder), { recursive: true, force: true });
+  run('typescript/bin/tsc', '--noCheck');
+});
+
+// Finding and compiling 600 modules one by one would be half of a short command's time.
+await step('bundles', ['packages', 'services'], async () => {
+  const outdir = join(root, 'dist/bundles');
+  rmSync(outdir, { recursive: true, force: true });
+  await (await import('esbuild')).build({
+    absWorkingDir: root,
+    entryPoints: ['services/cli/index.ts', 'services/index-node/task-thread.ts', 'services/worker/job-thread.ts'],
+    // Two folders deep, as packages/kernels is, so that the way to kernels.wasm is the same.
+    chunkNames: 'shared/[name]-[hash]',
+    outdir,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20.19',
+    packages: 'external',
+  });
+});

@@ -27,7 +27,7 @@ export class ThreadPool {
     private readonly events: ThreadEvents,
   ) {
     const budgetBytes = Math.min(Math.floor(memoryBytes / count), MAX_THREAD_BYTES);
-    const script = packagePath('dist/services/index-node/task-thread.js');
+    const script = packagePath('dist/bundles/index-node/task-thread.js');
     this.budgetBytes = budgetBytes * count;
     this.threads = Array.from({ length: count }, () => new Thread(script, { folder, budgetBytes }, events.onCrash));
     this.poolBytes = this.threads.map(() => 0);

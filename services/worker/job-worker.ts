@@ -39,7 +39,7 @@ export class JobWorker implements JobHandlers {
   private readonly threads: readonly Thread<null, ThreadRequest, ThreadAnswers[keyof ThreadAnswers]>[];
 
   constructor(private readonly options: JobWorkerOptions) {
-    const script = packagePath('dist/services/worker/job-thread.js');
+    const script = packagePath('dist/bundles/worker/job-thread.js');
     this.threads = Array.from({ length: options.threads ?? defaultThreads() }, () => new Thread(script, null));
   }
 

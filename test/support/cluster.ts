@@ -129,10 +129,16 @@ export class TestCluster {
     service: 'head' | 'node' | 'worker',
     group: TestProcess[],
     defaults: Flags,
-    { flags, env }: ProcessOptions = {},
+    { flags, env, script }: ProcessOptions = {},
   ): Promise<TestProcess> {
     const all = { redis: this.redis.url, http: ANY_PORT, ...this.options.flags, ...defaults, ...flags };
-    const process = new TestProcess(service, `${service}-${group.length + 1}`, all, { ...this.options.env, ...env });
+    const process = new TestProcess(
+      service,
+      `${service}-${group.length + 1}`,
+      all,
+      { ...this.options.env, ...env },
+      script,
+    );
     group.push(process);
     return process.start();
   }

@@ -51,6 +51,7 @@ export type Flags = Readonly<Record<string, string | number | boolean | undefine
 export interface ProcessOptions {
   readonly flags?: Flags;
   readonly env?: NodeJS.ProcessEnv;
+  readonly script?: string;
 }
 
 /** A `slicebase` server. It comes back on the gRPC port that it first picked. */
@@ -69,6 +70,7 @@ export class TestProcess extends Controlled {
     /** May be changed between runs. */
     public flags: Flags,
     public env: NodeJS.ProcessEnv = {},
+    private readonly script?: string,
   ) {
     super();
   }
@@ -79,14 +81,14 @@ export class TestProcess extends Controlled {
   }
 
   async start(): Promise<this> {
-    const { service, name } = this;
+    const { service, name, script } = this;
     const args = Object.entries(this.flags).flatMap(([flag, value]) =>
       value === undefined || value === false ? [] : value === true ? [`--${flag}`] : [`--${flag}`, String(value)],
     );
     const onLine = (line: string): void => {
       if (this.log.push(line) > KEPT_LINES) this.log.shift();
     };
-    this.child = launchService({ service, name, args, env: { ...process.env, ...this.env }, onLine });
+    this.child = launchService({ service, name, args, env: { ...process.env, ...this.env }, script, onLine });
     const { id = '', grpc = '', http = '', pg = '' } = readyFacts(await this.child.ready);
     Object.assign(this, { id, address: grpc, http, pg });
     if (grpc !== '') this.flags = { ...this.flags, listen: grpc };

@@ -10,6 +10,8 @@ export interface ServiceLaunch {
   readonly name: string;
   readonly args: readonly string[];
   readonly env: NodeJS.ProcessEnv;
+  /** By default, the `slicebase` command. */
+  readonly script?: string;
   onLine?(line: string): void;
 }
 
@@ -31,7 +33,7 @@ export function readyFacts(line: string): Record<string, string> {
   return Object.fromEntries(Array.from(line.matchAll(/(\w+)=(\S+)/g), ([, name, value]) => [name, value]));
 }
 
-export function launchService({ service, name, args, env, onLine }: ServiceLaunch): Child {
-  const all = [packagePath('bin/slicebase.js'), service, ...args];
+export function launchService({ service, name, args, env, script, onLine }: ServiceLaunch): Child {
+  const all = [script ?? packagePath('bin/slicebase.js'), service, ...args];
   return new Child({ name, command: process.execPath, args: all, env, ready: READY, onLine });
 }

@@ -25,6 +25,7 @@ const HEADS = 2;
 /** Short, so that a pause or a partition can outlast the grace period, and the scrub comes round within a run. */
 const HEAD_FLAGS = { grace: 8, scrub: 5 };
 const SABOTEUR = pathToFileURL(packagePath('test/chaos/stage/saboteur.js'));
+const UNBUNDLED = packagePath('test/chaos/stage/unbundled.js');
 
 /** A real cluster in which every connection passes a proxy, and every process carries the saboteur. */
 export class Stage {
@@ -154,9 +155,13 @@ export class Stage {
 
   private launch(service: Service, name: string, flags: Flags): Promise<TestProcess> {
     const env = { NODE_OPTIONS: `--import=${SABOTEUR}`, CHAOS_NAME: name, CHAOS_SWITCHES: this.switches };
-    if (service === 'node') return this.cluster.addNode({ env, flags });
-    if (service === 'worker') return this.cluster.addWorker({ env, flags });
-    return this.cluster.addHead({ env, flags: { ...flags, ...HEAD_FLAGS, replicas: this.shape.replicas } });
+    if (service === 'node') return this.cluster.addNode({ env, script: UNBUNDLED, flags });
+    if (service === 'worker') return this.cluster.addWorker({ env, script: UNBUNDLED, flags });
+    return this.cluster.addHead({
+      env,
+      script: UNBUNDLED,
+      flags: { ...flags, ...HEAD_FLAGS, replicas: this.shape.replicas },
+    });
   }
 
   private noticeDeaths(): void {
