@@ -1,29 +1,24 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
 import { packagePath } from '../packages/core/index.ts';
-import { temporaryFolder } from './support/index.ts';
+import { type Finished, slicebase, temporaryFolder } from './support/index.ts';
 
 const folder = await temporaryFolder();
 afterAll(() => rm(folder, { recursive: true }));
 
 const fixture = (name: string): string => packagePath(`packages/ingest/testing/fixtures/${name}`);
 
-function slicebase(
-  args: readonly string[],
-  input: string | Buffer = '',
-): { status: number | null; stdout: string; stderr: string } {
-  const options = { cwd: folder, input, encoding: 'utf8', env: { ...process.env, TMPDIR: folder } } as const;
-  const { status, stdout, stderr } = spawnSync(process.execPath, [packagePath('bin/slicebase.js'), ...args], options);
-  return { status, stdout, stderr };
+function command(args: readonly string[], input?: string | Buffer): Promise<Finished> {
+  return slicebase(args, { cwd: folder, input, env: { TMPDIR: folder } });
 }
 
 /** The rows of each statement's answer, or its error's code. */
-function answers(...statements: string[]): unknown[] {
-  const { stdout } = slicebase(['sql', '--format', 'json', '--keep-going', statements.join(';')]);
+async function answers(...statements: string[]): Promise<unknown[]> {
+  const { stdout } = await command(['sql', '--format', 'json', '--keep-going', statements.join(';')]);
   return stdout
     .trim()
     .split('\n')
@@ -31,8 +26,8 @@ function answers(...statements: string[]): unknown[] {
     .map(({ rows, error }) => rows ?? error.code);
 }
 
-test('a load reports its rows, its types and what it skipped', () => {
-  const { status, stdout, stderr } = slicebase([
+test('a load reports its rows, its types and what it skipped', async () => {
+  const { code, stdout, stderr } = await command([
     'load',
     fixture('german-excel.csv'),
     '--table',
@@ -40,19 +35,23 @@ test('a load reports its rows, its types and what it skipped', () => {
     '--sort-by',
     'datum',
   ]);
-  expect(status).toBe(0);
+  expect(code).toBe(0);
   expect(stdout).toMatch(/^Loaded 2 rows into the new table sales.*Betrag € +│ numeric\(18,2\)/s);
   expect(stderr).toMatch(/^notice: .*skipped 1 title row/m);
-  expect(answers('SELECT sum("Betrag €") FROM sales', 'SELECT stadt FROM sales')).toEqual([
+  expect(await answers('SELECT sum("Betrag €") FROM sales', 'SELECT stadt FROM sales')).toEqual([
     [['1233.75']],
     [['Zürich'], ['Köln']],
   ]);
 });
 
 test('standard input is loaded, then appended to, and leaves no temporary file', async () => {
-  expect(slicebase(['load', '-', '--table', 'late'], gzipSync(`qty\n${'1\n'.repeat(25_000)}2.75\n`)).status).toBe(0);
-  expect(slicebase(['load', '-', '--table', 'LATE'], '{"QTY": 0.25}').stdout).toMatch(/^Loaded 1 row onto the end/);
-  expect(answers('SELECT sum(qty) FROM late')).toEqual([[['25003.00']]]);
+  expect((await command(['load', '-', '--table', 'late'], gzipSync(`qty\n${'1\n'.repeat(25_000)}2.75\n`))).code).toBe(
+    0,
+  );
+  expect((await command(['load', '-', '--table', 'LATE'], '{"QTY": 0.25}')).stdout).toMatch(
+    /^Loaded 1 row onto the end/,
+  );
+  expect(await answers('SELECT sum(qty) FROM late')).toEqual([[['25003.00']]]);
   expect((await readdir(folder)).filter((name) => name.startsWith('slicebase-load-'))).toEqual([]);
 });
 
@@ -91,25 +90,25 @@ test.runIf(process.platform === 'linux')('a killed load leaves no temporary file
 test('a refused load changes nothing, however late the fault', async () => {
   await writeFile(join(folder, 'late.csv'), `a,b,c\n${'1,2,3\n'.repeat(200_000)}1,2.5,3\n`);
   const short = ['load', fixture('short-row.csv'), '--table', 'kept'];
-  expect(slicebase(short)).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('line 3') });
-  expect(slicebase([...short, '--rejects', 'bad.csv']).stdout).toMatch(
+  expect(await command(short)).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('line 3') });
+  expect((await command([...short, '--rejects', 'bad.csv'])).stdout).toMatch(
     /Loaded 2 rows into the new.*Rejected 1 row; see bad.csv/s,
   );
   expect(await readFile(join(folder, 'bad.csv'), 'utf8')).toContain('"4,5"');
-  expect(slicebase(['load', 'late.csv', '--table', 'kept'])).toMatchObject({
-    status: 1,
+  expect(await command(['load', 'late.csv', '--table', 'kept'])).toMatchObject({
+    code: 1,
     stderr: expect.stringContaining('late.csv line 200002, column "b": "2.5" is not an integer'),
   });
-  expect(answers('SELECT count(*) FROM kept')).toEqual([[['2']]]);
+  expect(await answers('SELECT count(*) FROM kept')).toEqual([[['2']]]);
 });
 
-test('every type of a Parquet file can be stored and queried', () => {
-  expect(slicebase(['load', fixture('types.parquet'), '--table', 'typed']).status).toBe(0);
-  expect(answers(`SELECT u64, ms FROM typed WHERE tags <@ '{}' ORDER BY vector <-> '[3,4]' LIMIT 1`)).toEqual([
+test('every type of a Parquet file can be stored and queried', async () => {
+  expect((await command(['load', fixture('types.parquet'), '--table', 'typed'])).code).toBe(0);
+  expect(await answers(`SELECT u64, ms FROM typed WHERE tags <@ '{}' ORDER BY vector <-> '[3,4]' LIMIT 1`)).toEqual([
     [['18446744073709551615', '1969-12-31 23:59:59']],
   ]);
 });
 
-test('a malformed flag is misuse', () => {
-  expect(slicebase(['load', 'x.csv', '--table', 't', '--type', 'zip']).status).toBe(2);
+test('a malformed flag is misuse', async () => {
+  expect((await command(['load', 'x.csv', '--table', 't', '--type', 'zip'])).code).toBe(2);
 });

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { INTEGER, repeatColumn } from '../../packages/core/index.ts';
 import { launchService, readyFacts } from '../../services/cli/cluster/service-process.ts';
-import { Session } from '../support/index.ts';
-import { ANY_PORTS, type RunOptions, slicebase, useServed } from './served.ts';
+import { type RunOptions, Session, slicebase } from '../support/index.ts';
+import { ANY_PORTS, useServed } from './served.ts';
 
 const served = useServed();
 const portArgs = Object.entries(ANY_PORTS).flatMap(([flag, address]) => [`--${flag}`, address]);

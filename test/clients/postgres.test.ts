@@ -1,8 +1,8 @@
 import pg from 'pg';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { parseAddress } from '../../packages/rpc/index.ts';
-import { Session } from '../support/index.ts';
-import { run, useServed } from './served.ts';
+import { run, Session } from '../support/index.ts';
+import { useServed } from './served.ts';
 
 const served = useServed();
 

@@ -14,9 +14,17 @@ import { consoleRoutes } from '../../services/console/index.ts';
 import { connect } from '../../services/embedded/index.ts';
 import { serveDatabase } from '../../services/head/index.ts';
 import { probeRoutes } from '../../services/head/ports/probes.ts';
-import { TestCluster } from '../support/cluster.ts';
-import { streamOf, temporaryFolder } from '../support/index.ts';
-import { ANY_PORTS, type Certificate, makeCertificate, PYTHON, run, slicebase, TOKEN_LIST, TOKENS } from './served.ts';
+import {
+  type Certificate,
+  makeCertificate,
+  PYTHON,
+  run,
+  slicebase,
+  streamOf,
+  TestCluster,
+  temporaryFolder,
+} from '../support/index.ts';
+import { ANY_PORTS, TOKEN_LIST, TOKENS } from './served.ts';
 
 const SECRET = 'cluster-secret-for-tests';
 const WRONG = 'a-token-that-nobody-issued';

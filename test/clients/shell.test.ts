@@ -4,9 +4,8 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { type CallOptions, packagePath, type QueryEvent, type QueryRequest } from '../../packages/core/index.ts';
 import { serveFake } from '../../packages/rpc/testing/serve-fake.ts';
-import { eventually } from '../support/eventually.ts';
-import { Session } from '../support/index.ts';
-import { PYTHON, run, useServed } from './served.ts';
+import { eventually, PYTHON, run, Session } from '../support/index.ts';
+import { useServed } from './served.ts';
 
 const served = useServed();
 
@@ -38,14 +37,14 @@ test('the shell completes names, joins lines, recalls, cancels and leaves', asyn
   await type('SELECT *\r', /-> /);
   await type('FROM cit', /cit/);
   await type('\t', /ies/);
-  await type(';\r', / name\r\n──────\r\n 東京\r\n\(1 row\)\r\nTime: [^]*slicebase> /);
+  await type(';\r', / name\r\n──────\r\n 東京\r\n\(1 row\)\r\nTime: .*slicebase> /s);
   await type('\x1b[A', /SELECT \* FROM cities;/);
-  await type('\r', /東京[^]*slicebase> /);
-  await type('never sent\rnor this\x03', /\^C[^]*slicebase> /);
+  await type('\r', /東京.*slicebase> /s);
+  await type('never sent\rnor this\x03', /\^C.*slicebase> /s);
   await type("SELECT 'slow';\r", /slow/);
   await eventually(() => expect(slowQueryCount).toBe(1));
-  await type('\x03', /cancelled \(57014\)[^]*slicebase> /);
-  await type('\\d cities\r', /name +│ text[^]*slicebase> /);
+  await type('\x03', /cancelled \(57014\).*slicebase> /s);
+  await type('\\d cities\r', /name +│ text.*slicebase> /s);
   shell.child.stdin!.write('\x04');
   expect((await shell).code).toBe(0);
   expect(await readFile(env.SLICEBASE_HISTORY, 'utf8')).toBe("SELECT * FROM cities;\nSELECT 'slow';\n\\d cities\n");

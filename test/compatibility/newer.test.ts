@@ -1,17 +1,16 @@
 // Each file gets the version that a later release would give it, with its checksums still right.
-import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { openFileCatalog } from '../../packages/catalog/index.ts';
-import { decodeMessage, encodeMessage, newId, packagePath } from '../../packages/core/index.ts';
+import { decodeMessage, encodeMessage, newId } from '../../packages/core/index.ts';
 import { NodeParcels } from '../../packages/jobs/index.ts';
 import { seal, unseal } from '../../packages/jobs/redis/records.ts';
 import { silentTelemetry } from '../../packages/telemetry/index.ts';
 import type { Client } from '../../services/embedded/index.ts';
 import { IndexNode } from '../../services/index-node/index.ts';
-import { TestCluster } from '../support/index.ts';
+import { slicebase, TestCluster } from '../support/index.ts';
 import { copySample, openSample, VERSIONS } from './samples.ts';
 
 const NEWER = 999;
@@ -86,12 +85,11 @@ test("a newer job's result is refused", async () => {
   await expect(db.jobs.result(sample.recorded.job.id)).rejects.toMatchObject(REFUSAL);
 });
 
-test('a newer backup is refused', () => {
+test('a newer backup is refused', async () => {
   const { backup, spare } = copySample(VERSION);
   edit(join(backup, 'manifest'), raiseHeader);
-  const args = [packagePath('bin/slicebase.js'), 'restore', backup, '--data', spare];
-  const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(CLEARLY) });
+  const finished = await slicebase(['restore', backup, '--data', spare]);
+  expect(finished).toMatchObject({ code: 1, stderr: expect.stringMatching(CLEARLY) });
 });
 
 test.each(['identity', 'ledger'])('a node will not start on a newer %s, and leaves it alone', async (name) => {

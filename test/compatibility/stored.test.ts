@@ -1,9 +1,8 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { packagePath } from '../../packages/core/index.ts';
 import { type Client, connect } from '../../services/embedded/index.ts';
-import { TestCluster } from '../support/index.ts';
+import { slicebase, TestCluster } from '../support/index.ts';
 import { answer, type Recorded, spell } from './sample-data.ts';
 import { copySample, openSample, VERSIONS } from './samples.ts';
 
@@ -28,8 +27,7 @@ describe.each(VERSIONS)('what %s wrote', (version) => {
 
   test('restores as a backup', async () => {
     const sample = copySample(version);
-    const args = [packagePath('bin/slicebase.js'), 'restore', sample.backup, '--data', sample.spare];
-    execFileSync(process.execPath, args, { stdio: 'pipe' });
+    expect(await slicebase(['restore', sample.backup, '--data', sample.spare])).toMatchObject({ code: 0 });
     await expectAnswersAndWrites(await openSample(sample, sample.spare), sample.recorded);
   });
 

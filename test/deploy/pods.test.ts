@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { packagePath } from '../../packages/core/index.ts';
 import { type Client, type ClusterStatus, connect } from '../../services/embedded/index.ts';
-import { eventually } from '../support/index.ts';
+import { eventually, makeCertificate } from '../support/index.ts';
 import { LocalPods } from './local-pods.ts';
 import { render } from './render.ts';
 
@@ -15,13 +15,14 @@ const MOST_REPLICAS = 4;
 const ROWS = 4000;
 const ANSWER = [{ n: BigInt(ROWS), last: ROWS - 1 }];
 
-function makeCertificate(folder: string): string {
+/** Fills a TLS Secret's folder, and gives the authority. */
+async function makeTlsSecret(folder: string): Promise<string> {
   mkdirSync(folder);
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=slicebase';
-  const args = `${request} -addext subjectAltName=IP:127.0.0.1 -out tls.crt -keyout tls.key`.split(' ');
-  execFileSync('openssl', args, { cwd: folder, stdio: 'pipe' });
+  const { certFile, keyFile, cert } = await makeCertificate(folder, 'IP:127.0.0.1');
+  renameSync(keyFile, join(folder, 'tls.key'));
+  renameSync(certFile, join(folder, 'tls.crt'));
   copyFileSync(join(folder, 'tls.crt'), join(folder, 'ca.crt'));
-  return readFileSync(join(folder, 'ca.crt'), 'utf8');
+  return cert;
 }
 
 async function deploy(overlay: string, hasTls: boolean): Promise<{ cluster: LocalPods; db: Client }> {
@@ -31,7 +32,7 @@ async function deploy(overlay: string, hasTls: boolean): Promise<{ cluster: Loca
     rmSync(cluster.folder, { recursive: true });
   });
   execFileSync(packagePath('deploy/make-secrets.sh'), [cluster.secret('slicebase')]);
-  const tls = hasTls && { ca: makeCertificate(cluster.secret('slicebase-tls')) };
+  const tls = hasTls && { ca: await makeTlsSecret(cluster.secret('slicebase-tls')) };
   await cluster.start();
 
   const heads = cluster.resolve('slicebase', 7400);
