@@ -67,7 +67,10 @@ describe.each(PAGES)('$path', (page) => {
   });
 
   test('names paths that exist', () => {
-    const paths = captured(snippets, /(?:^| )((?:bench|bin|deploy|examples|k8s|packages|proto|scripts|services|test)\/[\w./-]*)/gm);
+    const paths = captured(
+      snippets,
+      /(?:^| )((?:bench|bin|deploy|examples|k8s|packages|proto|scripts|services|test)\/[\w./-]*)/gm,
+    );
     // Secrets are made by the reader, and capitals stand for a name.
     const real = paths.filter((path) => !/^deploy\/secrets|\/[A-Z]+$/.test(path));
     expect(real.filter((path) => !existsSync(packagePath(path)))).toEqual([]);
