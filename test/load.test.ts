@@ -63,7 +63,7 @@ function start(...args: string[]) {
 }
 
 test('an export piped into a load on the same folder makes the same table', async () => {
-  answers(
+  await answers(
     'CREATE TABLE whole (n int, s text)',
     "INSERT INTO whole VALUES (NULL, NULL), (1, 'a'), (NULL, ''), (NULL, NULL)",
   );
@@ -72,7 +72,7 @@ test('an export piped into a load on the same folder makes the same table', asyn
     const loader = start('load', '-', '--table', 'copy', '--replace');
     start('sql', '--format', 'csv', `${query} whole`).stdout.pipe(loader.stdin);
     expect(await once(loader, 'exit')).toEqual([0, null]);
-    const [copy, whole] = answers(`${query} copy`, `${query} whole`) as unknown[][];
+    const [copy, whole] = (await answers(`${query} copy`, `${query} whole`)) as unknown[][];
     expect(copy).toHaveLength(4);
     expect(JSON.stringify(copy).replace('"1"', '1')).toBe(JSON.stringify(whole));
   }
