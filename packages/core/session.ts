@@ -1,6 +1,6 @@
-import type { CallOptions, Database, QueryEvent, QueryRequest } from './database.ts';
+import type { CallOptions, Database, QueryEvent, QueryRequest } from './contracts/database.ts';
+import type { Settings } from './contracts/settings.ts';
 import { asError, SlicebaseError, SqlState, unsupported } from './errors.ts';
-import type { Settings } from './settings.ts';
 
 type Done = Extract<QueryEvent, { kind: 'done' }>;
 

@@ -3,8 +3,9 @@
  * against one catalog version, types its expressions and lowers each query to a `Relation`. Whatever the binder does not
  * understand, it refuses by name. Nothing here reads data.
  */
-export { SERVER_VERSION } from './bind/settings.ts';
+
 export { bindStatement, describeStatement, type Environment } from './bind/statement.ts';
+export { SERVER_VERSION } from './bind/statements/settings.ts';
 export * from './relation.ts';
 export * from './rewrite.ts';
 export * from './statement.ts';

@@ -1,5 +1,5 @@
-import { type Batch, rowsOf } from '../batch.ts';
-import type { Field } from '../types.ts';
+import { type Batch, rowsOf } from '../data/batch.ts';
+import type { Field } from '../data/types.ts';
 import { cellText } from './format-value.ts';
 
 /** Besides what CSV demands: whatever `slicebase load` would trim, or read as NULL, if it stood bare. */

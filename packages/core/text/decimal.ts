@@ -1,5 +1,5 @@
+import { type SqlType, scaleOf, typeName } from '../data/types.ts';
 import { SlicebaseError, SqlState } from '../errors.ts';
-import { type SqlType, scaleOf, typeName } from '../types.ts';
 import { FIRST_DAY, joinTimestamp, LAST_DAY } from './calendar.ts';
 import { quoted } from './invalid-text.ts';
 

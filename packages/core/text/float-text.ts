@@ -1,5 +1,5 @@
+import { type SqlType, typeName } from '../data/types.ts';
 import { SlicebaseError, SqlState } from '../errors.ts';
-import { type SqlType, typeName } from '../types.ts';
 import { invalidText, quoted } from './invalid-text.ts';
 
 /** The shortest decimal that reads back as the same 32-bit float. */

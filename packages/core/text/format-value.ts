@@ -1,5 +1,5 @@
-import type { SqlType } from '../types.ts';
-import type { Interval, Value } from '../value.ts';
+import type { SqlType } from '../data/types.ts';
+import type { Interval, Value } from '../data/value.ts';
 import { formatDate, formatTimestamp } from './datetime-text.ts';
 import { formatDecimal } from './decimal.ts';
 import { formatFloat } from './float-text.ts';

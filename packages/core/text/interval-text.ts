@@ -1,5 +1,5 @@
+import type { Interval } from '../data/value.ts';
 import { SlicebaseError, SqlState } from '../errors.ts';
-import type { Interval } from '../value.ts';
 import { MICROS_PER_DAY } from './calendar.ts';
 import { formatClock } from './datetime-text.ts';
 import { absolute, divideRounding, parseDecimal, pow10 } from './decimal.ts';

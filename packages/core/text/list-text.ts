@@ -1,6 +1,6 @@
+import { DOUBLE } from '../data/types.ts';
 import { SlicebaseError, SqlState } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { DOUBLE } from '../types.ts';
 import { formatFloat, parseFloatText } from './float-text.ts';
 import { invalidText } from './invalid-text.ts';
 

@@ -1,6 +1,6 @@
+import type { SqlType } from '../data/types.ts';
+import type { Value } from '../data/value.ts';
 import { SlicebaseError, SqlState } from '../errors.ts';
-import type { SqlType } from '../types.ts';
-import type { Value } from '../value.ts';
 import { joinTimestamp } from './calendar.ts';
 import { parseDateTime } from './datetime-text.ts';
 import { checkRange, type Decimal, fitDecimal, parseDecimal } from './decimal.ts';

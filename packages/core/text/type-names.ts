@@ -1,5 +1,3 @@
-import { SlicebaseError, SqlState, unsupported } from '../errors.ts';
-import { LIMITS } from '../limits.ts';
 import {
   BIGINT,
   BOOLEAN,
@@ -16,7 +14,9 @@ import {
   TEXT_ARRAY,
   TIMESTAMP,
   vectorType,
-} from '../types.ts';
+} from '../data/types.ts';
+import { SlicebaseError, SqlState, unsupported } from '../errors.ts';
+import { LIMITS } from '../limits.ts';
 import { quoted } from './invalid-text.ts';
 
 const SPELLINGS: readonly (readonly [SqlType, ...string[]])[] = [

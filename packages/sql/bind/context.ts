@@ -4,7 +4,7 @@ import type { Operand } from '../../scalar/index.ts';
 import { columnRefs, type Expansion, type Relation, type WindowCall } from '../relation.ts';
 import { tooDeep } from '../syntax/complexity.ts';
 import type { Source } from '../syntax/source.ts';
-import type { Grouping } from './grouping.ts';
+import type { Grouping } from './queries/grouping.ts';
 import type { Scope, ScopeColumn } from './scope.ts';
 
 /** A bound query. */

@@ -21,10 +21,10 @@ import { tooDeep, tooLarge } from '../syntax/complexity.ts';
 import { all, allowOnly, as, literalText, refuseNode } from '../syntax/nodes.ts';
 import type { ParsedStatement } from '../syntax/parse.ts';
 import type { Context, Query } from './context.ts';
-import { bindAlterTable, bindCreateTable, bindCreateTableAs, bindDrop, bindTruncate } from './ddl.ts';
-import { bindDelete, bindInsert, bindUpdate } from './dml.ts';
-import { bindQuery } from './query.ts';
-import { bindSet, parseSwitch, settingRows } from './settings.ts';
+import { bindQuery } from './queries/query.ts';
+import { bindAlterTable, bindCreateTable, bindCreateTableAs, bindDrop, bindTruncate } from './statements/ddl.ts';
+import { bindDelete, bindInsert, bindUpdate } from './statements/dml.ts';
+import { bindSet, parseSwitch, settingRows } from './statements/settings.ts';
 
 export interface Environment {
   readonly tables: ReadonlyMap<string, Table>;

@@ -3,7 +3,7 @@ import { type SlicebaseError, SqlState, type Table } from '../../core/index.ts';
 import type { Name, Source } from '../syntax/source.ts';
 import type { Context } from './context.ts';
 import { didYouMean, findNamed } from './names.ts';
-import { DATABASE_NAME, systemView, USER_SCHEMA } from './system-views.ts';
+import { DATABASE_NAME, systemView, USER_SCHEMA } from './queries/system-views.ts';
 
 export function tableName(source: Source, node: RangeVar): { schema: string | undefined; name: Name } {
   const { catalogname = DATABASE_NAME, schemaname, relname = '', location } = node;

@@ -1,4 +1,4 @@
-import type { Batch } from './batch.ts';
+import type { Batch } from '../data/batch.ts';
 import type { AggregateCall, Expr, SortKey } from './expression.ts';
 import type { Settings } from './settings.ts';
 import type { SegmentShuffle, ShuffleTask } from './shuffle.ts';

@@ -10,10 +10,10 @@ import {
   TEXT,
   typeName,
   type Value,
-} from '../../core/index.ts';
-import { batchRelation } from '../relation.ts';
-import type { Name } from '../syntax/source.ts';
-import type { Query } from './context.ts';
+} from '../../../core/index.ts';
+import { batchRelation } from '../../relation.ts';
+import type { Name } from '../../syntax/source.ts';
+import type { Query } from '../context.ts';
 
 export const DATABASE_NAME = 'slicebase';
 export const USER_SCHEMA = 'public';

@@ -8,23 +8,23 @@ import {
   SqlState,
   type Table,
   type TableColumn,
-} from '../../core/index.ts';
-import { and, castTo, type Operand } from '../../scalar/index.ts';
-import { aggregate, columnRefs, filter, project, type Relation, tableRelation } from '../relation.ts';
-import { someExpr } from '../rewrite.ts';
-import type { OnConflict, Statement } from '../statement.ts';
-import { subqueryOf } from '../subquery.ts';
-import { all, allowOnly, as, itemsOf, locationOf } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
-import { type Clause, type Context, outputsOf } from './context.ts';
-import { bindConditions, ExpressionBinder } from './expression.ts';
-import { bindFrom } from './from.ts';
-import { columnIndex } from './names.ts';
-import { withNamedQueries } from './query.ts';
-import { Scope, type ScopeColumn, tableColumns } from './scope.ts';
-import { requireTable } from './table-name.ts';
-import { checkSameLengths, valuesRelation } from './values.ts';
-import { firstOfEach } from './window.ts';
+} from '../../../core/index.ts';
+import { and, castTo, type Operand } from '../../../scalar/index.ts';
+import { aggregate, columnRefs, filter, project, type Relation, tableRelation } from '../../relation.ts';
+import { someExpr } from '../../rewrite.ts';
+import type { OnConflict, Statement } from '../../statement.ts';
+import { subqueryOf } from '../../subquery.ts';
+import { all, allowOnly, as, itemsOf, locationOf } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
+import { type Clause, type Context, outputsOf } from '../context.ts';
+import { bindConditions, ExpressionBinder } from '../expressions/expression.ts';
+import { firstOfEach } from '../expressions/window.ts';
+import { columnIndex } from '../names.ts';
+import { bindFrom } from '../queries/from.ts';
+import { withNamedQueries } from '../queries/query.ts';
+import { checkSameLengths, valuesRelation } from '../queries/values.ts';
+import { Scope, type ScopeColumn, tableColumns } from '../scope.ts';
+import { requireTable } from '../table-name.ts';
 
 export function bindInsert(enclosing: Context, node: InsertStmt): Statement {
   allowOnly(enclosing.source, node, ['relation', 'cols', 'selectStmt', 'onConflictClause', 'withClause', 'override']);

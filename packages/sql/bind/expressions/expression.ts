@@ -10,7 +10,7 @@ import type {
   SQLValueFunction,
   TypeCast,
 } from 'libpg-query';
-import { BOOLEAN, columnRef, constant, type Expr, SqlState } from '../../core/index.ts';
+import { BOOLEAN, columnRef, constant, type Expr, SqlState } from '../../../core/index.ts';
 import {
   and,
   arrayOf,
@@ -29,17 +29,17 @@ import {
   or,
   typed,
   untyped,
-} from '../../scalar/index.ts';
-import { checkSize, conjunctsOf } from '../rewrite.ts';
-import { all, allowOnly, as, literalText, locationOf, refuseNode, stringsOf } from '../syntax/nodes.ts';
-import { type Clause, type Context, type Extras, nested, OUTER_COLUMNS } from './context.ts';
+} from '../../../scalar/index.ts';
+import { checkSize, conjunctsOf } from '../../rewrite.ts';
+import { all, allowOnly, as, literalText, locationOf, refuseNode, stringsOf } from '../../syntax/nodes.ts';
+import { type Clause, type Context, type Extras, nested, OUTER_COLUMNS } from '../context.ts';
+import type { Grouping } from '../queries/grouping.ts';
+import { isStar, Scope, type ScopeColumn } from '../scope.ts';
+import { bindType, cutToSize, intervalInUnits } from '../type-name.ts';
 import { bindCall, bindGroupingCall } from './functions.ts';
-import type { Grouping } from './grouping.ts';
 import { bindOperator, rowOf } from './operators.ts';
-import { isStar, Scope, type ScopeColumn } from './scope.ts';
 import { valueFunction } from './session-functions.ts';
 import { bindSubLink } from './sublink.ts';
-import { bindType, cutToSize, intervalInUnits } from './type-name.ts';
 
 /** The collations that order by code point, as all text does. */
 const COLLATIONS: ReadonlySet<string> = new Set(['C', 'POSIX', 'default', 'ucs_basic', 'pg_c_utf8']);

@@ -1,9 +1,9 @@
 import type { Node } from 'libpg-query';
-import { LIMITS, SqlState } from '../../core/index.ts';
-import { all, allowOnly, as, literalText, locationOf, sameNode, stringsOf } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
-import { matches } from './names.ts';
-import { isStar, type Scope, type ScopeColumn } from './scope.ts';
+import { LIMITS, SqlState } from '../../../core/index.ts';
+import { all, allowOnly, as, literalText, locationOf, sameNode, stringsOf } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
+import { matches } from '../names.ts';
+import { isStar, type Scope, type ScopeColumn } from '../scope.ts';
 
 /** One output of a SELECT, not yet bound: an expression, or one of the columns of a `*`. */
 export type Item = { readonly name: string } & ({ readonly node: Node } | { readonly column: ScopeColumn });

@@ -1,5 +1,5 @@
 import type { A_Expr, Node } from 'libpg-query';
-import { type Comparison, type Expr, LIMITS, SlicebaseError, SqlState } from '../../core/index.ts';
+import { type Comparison, type Expr, LIMITS, SlicebaseError, SqlState } from '../../../core/index.ts';
 import {
   and,
   callFunction,
@@ -12,10 +12,10 @@ import {
   or,
   quantified,
   sumOf,
-} from '../../scalar/index.ts';
-import { tooDeep } from '../syntax/complexity.ts';
-import { as, builtinName, itemsOf } from '../syntax/nodes.ts';
-import type { Clause } from './context.ts';
+} from '../../../scalar/index.ts';
+import { tooDeep } from '../../syntax/complexity.ts';
+import { as, builtinName, itemsOf } from '../../syntax/nodes.ts';
+import type { Clause } from '../context.ts';
 
 const PREFIX_FUNCTIONS: ReadonlyMap<string, string> = new Map([
   ['@', 'abs'],

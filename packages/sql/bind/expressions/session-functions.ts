@@ -1,10 +1,10 @@
 import type { Node, SQLValueFunction } from 'libpg-query';
-import { constant, DATE, type Expr, MICROS_PER_DAY, TEXT, TIMESTAMP, typeName } from '../../core/index.ts';
-import { type Operand, typed } from '../../scalar/index.ts';
-import { builtinName } from '../syntax/nodes.ts';
-import type { Context } from './context.ts';
-import { SERVER_VERSION, showSetting } from './settings.ts';
-import { DATABASE_NAME, USER_SCHEMA } from './system-views.ts';
+import { constant, DATE, type Expr, MICROS_PER_DAY, TEXT, TIMESTAMP, typeName } from '../../../core/index.ts';
+import { type Operand, typed } from '../../../scalar/index.ts';
+import { builtinName } from '../../syntax/nodes.ts';
+import type { Context } from '../context.ts';
+import { DATABASE_NAME, USER_SCHEMA } from '../queries/system-views.ts';
+import { SERVER_VERSION, showSetting } from '../statements/settings.ts';
 
 const CLOCKS: ReadonlySet<string> = new Set([
   'now',

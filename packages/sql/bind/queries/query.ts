@@ -1,9 +1,9 @@
 import type { Node, SelectStmt, WithClause } from 'libpg-query';
-import { SqlState } from '../../core/index.ts';
-import { unify } from '../../scalar/index.ts';
-import { all, allowOnly, as, itemsOf, stringsOf } from '../syntax/nodes.ts';
-import { type Context, nested, type Query } from './context.ts';
-import { ExpressionBinder } from './expression.ts';
+import { SqlState } from '../../../core/index.ts';
+import { unify } from '../../../scalar/index.ts';
+import { all, allowOnly, as, itemsOf, stringsOf } from '../../syntax/nodes.ts';
+import { type Context, nested, type Query } from '../context.ts';
+import { ExpressionBinder } from '../expressions/expression.ts';
 import { fromQuery } from './from.ts';
 import { bindLimit } from './limit.ts';
 import { bindSelect } from './select.ts';

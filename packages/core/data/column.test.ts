@@ -20,7 +20,7 @@ import {
   type Value,
   valuesOf,
   vectorType,
-} from './index.ts';
+} from '../index.ts';
 
 const seeded = { seed: 1, numRuns: 60 };
 const text = fc.string({ unit: 'binary', maxLength: 3 });

@@ -1,9 +1,9 @@
 import type { SelectStmt } from 'libpg-query';
-import { BIGINT, BOOLEAN, columnRef, constant, SqlState } from '../../core/index.ts';
-import { aggregateCall, compare, not, unify } from '../../scalar/index.ts';
-import { aggregate, columnRefs, filter, project, type Relation, union } from '../relation.ts';
-import { type Context, outputsOf, type Query } from './context.ts';
-import { numbered } from './window.ts';
+import { BIGINT, BOOLEAN, columnRef, constant, SqlState } from '../../../core/index.ts';
+import { aggregateCall, compare, not, unify } from '../../../scalar/index.ts';
+import { aggregate, columnRefs, filter, project, type Relation, union } from '../../relation.ts';
+import { type Context, outputsOf, type Query } from '../context.ts';
+import { numbered } from '../expressions/window.ts';
 
 export function bindSetOperation(select: SelectStmt, context: Context): Query {
   const word = `${select.op}`.slice('SETOP_'.length);

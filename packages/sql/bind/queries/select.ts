@@ -1,9 +1,9 @@
 import type { Node, SelectStmt } from 'libpg-query';
-import { columnRef, constant, type Expr, type SortKey, SqlState, TEXT } from '../../core/index.ts';
-import { type Operand, typed } from '../../scalar/index.ts';
-import { aggregate, expand, filter, project, type Relation, sort, window } from '../relation.ts';
-import { mapColumns, mapOrder, sameExpr, someExpr } from '../rewrite.ts';
-import { all, someCall } from '../syntax/nodes.ts';
+import { columnRef, constant, type Expr, type SortKey, SqlState, TEXT } from '../../../core/index.ts';
+import { type Operand, typed } from '../../../scalar/index.ts';
+import { aggregate, expand, filter, project, type Relation, sort, window } from '../../relation.ts';
+import { mapColumns, mapOrder, sameExpr, someExpr } from '../../rewrite.ts';
+import { all, someCall } from '../../syntax/nodes.ts';
 import {
   type Clause,
   type Context,
@@ -12,15 +12,15 @@ import {
   OUTER_COLUMNS,
   type Query,
   WINDOW_COLUMNS,
-} from './context.ts';
-import { bindConditions, bindExpr, ExpressionBinder } from './expression.ts';
+} from '../context.ts';
+import { bindConditions, bindExpr, ExpressionBinder } from '../expressions/expression.ts';
+import { isAggregateNode } from '../expressions/functions.ts';
+import { firstOfEach, sortKey } from '../expressions/window.ts';
+import { Scope } from '../scope.ts';
 import { bindFrom, type From } from './from.ts';
-import { isAggregateNode } from './functions.ts';
 import { Grouping, type GroupKey } from './grouping.ts';
 import { groupingSets } from './grouping-sets.ts';
-import { Scope } from './scope.ts';
 import { type Item, itemIndex, selectList } from './select-list.ts';
-import { firstOfEach, sortKey } from './window.ts';
 
 /** One SELECT, up to and including its ORDER BY. */
 export function bindSelect(

@@ -1,8 +1,8 @@
 import type { Node } from 'libpg-query';
-import { batchOf, type Expr, type ExprOf, SqlState } from '../../core/index.ts';
-import { batchRelation, ONE_ROW, project, type Relation, union } from '../relation.ts';
-import { locationOf } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
+import { batchOf, type Expr, type ExprOf, SqlState } from '../../../core/index.ts';
+import { batchRelation, ONE_ROW, project, type Relation, union } from '../../relation.ts';
+import { locationOf } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
 
 export function checkSameLengths(source: Source, rows: Node[][]): Node[][] {
   const odd = rows.find((row) => row.length !== rows[0].length);

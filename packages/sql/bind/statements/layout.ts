@@ -1,8 +1,8 @@
 import type { Node } from 'libpg-query';
-import { LIMITS, SqlState, type TableColumn, type TableLayout } from '../../core/index.ts';
-import { all, allowOnly, literalText } from '../syntax/nodes.ts';
-import type { Name, Source } from '../syntax/source.ts';
-import { columnIndex, didYouMean } from './names.ts';
+import { LIMITS, SqlState, type TableColumn, type TableLayout } from '../../../core/index.ts';
+import { all, allowOnly, literalText } from '../../syntax/nodes.ts';
+import type { Name, Source } from '../../syntax/source.ts';
+import { columnIndex, didYouMean } from '../names.ts';
 
 const OPTIONS = ['sort_by', 'partition_by', 'segment_rows', 'columns_per_group'].map((name) => ({ name }));
 

@@ -1,7 +1,7 @@
-import { BOOLEAN, columnRef, columnsOf, constant, type Expr, unsupported } from '../../core/index.ts';
-import { aggregate, columnRefs, filter, join, project, type Relation, sort } from '../relation.ts';
-import { exprsOf, mapColumns, mapInputs, someRelation } from '../rewrite.ts';
-import { OUTER_COLUMNS } from './context.ts';
+import { BOOLEAN, columnRef, columnsOf, constant, type Expr, unsupported } from '../../../core/index.ts';
+import { aggregate, columnRefs, filter, join, project, type Relation, sort } from '../../relation.ts';
+import { exprsOf, mapColumns, mapInputs, someRelation } from '../../rewrite.ts';
+import { OUTER_COLUMNS } from '../context.ts';
 import { firstOfEach } from './window.ts';
 
 /** A subquery that can run once for all the rows of the enclosing query. */

@@ -8,10 +8,10 @@ import {
   intervalSpan,
   type SortKey,
   SqlState,
-} from '../../core/index.ts';
-import { alike, castTo, sumOf } from '../../scalar/index.ts';
-import type { Frame } from '../relation.ts';
-import type { Clause } from './context.ts';
+} from '../../../core/index.ts';
+import { alike, castTo, sumOf } from '../../../scalar/index.ts';
+import type { Frame } from '../../relation.ts';
+import type { Clause } from '../context.ts';
 
 /** The bits of a parsed frame. */
 const RANGE = 0x2;

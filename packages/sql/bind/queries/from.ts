@@ -1,18 +1,18 @@
 import type { Alias, JoinExpr, Node, RangeFunction, RangeSubselect, RangeVar, SelectStmt } from 'libpg-query';
-import { columnRef, columnsOf, type Expr, LIMITS, SqlState } from '../../core/index.ts';
-import { callFunction, compare, unify } from '../../scalar/index.ts';
-import { expand, type JoinKind, join, ONE_ROW, project, type Relation, tableRelation } from '../relation.ts';
-import { shiftColumns } from '../rewrite.ts';
-import { tooDeep } from '../syntax/complexity.ts';
-import { allowOnly, as, builtinName, itemsOf, refuseNode, stringsOf } from '../syntax/nodes.ts';
-import type { Name } from '../syntax/source.ts';
-import { type Context, nested, OUTER_COLUMNS, type Query } from './context.ts';
-import { bindConditions, bindExpr, ExpressionBinder } from './expression.ts';
-import { bindExpansion, isExpansion } from './functions.ts';
-import { findNamed } from './names.ts';
-import { Scope, type ScopeColumn, tableColumns } from './scope.ts';
+import { columnRef, columnsOf, type Expr, LIMITS, SqlState } from '../../../core/index.ts';
+import { callFunction, compare, unify } from '../../../scalar/index.ts';
+import { expand, type JoinKind, join, ONE_ROW, project, type Relation, tableRelation } from '../../relation.ts';
+import { shiftColumns } from '../../rewrite.ts';
+import { tooDeep } from '../../syntax/complexity.ts';
+import { allowOnly, as, builtinName, itemsOf, refuseNode, stringsOf } from '../../syntax/nodes.ts';
+import type { Name } from '../../syntax/source.ts';
+import { type Context, nested, OUTER_COLUMNS, type Query } from '../context.ts';
+import { bindConditions, bindExpr, ExpressionBinder } from '../expressions/expression.ts';
+import { bindExpansion, isExpansion } from '../expressions/functions.ts';
+import { findNamed } from '../names.ts';
+import { Scope, type ScopeColumn, tableColumns } from '../scope.ts';
+import { requireTable, tableName } from '../table-name.ts';
 import { systemView } from './system-views.ts';
-import { requireTable, tableName } from './table-name.ts';
 
 export interface From {
   readonly relation: Relation;

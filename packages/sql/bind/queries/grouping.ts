@@ -1,10 +1,10 @@
 import type { ColumnRef, Node } from 'libpg-query';
-import { type AggregateCall, columnRef, constant, type Expr, INTEGER, SqlState } from '../../core/index.ts';
-import { aggregate, project, type Relation, union } from '../relation.ts';
-import { sameExpr } from '../rewrite.ts';
-import { sameNode } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
-import type { Scope, ScopeColumn } from './scope.ts';
+import { type AggregateCall, columnRef, constant, type Expr, INTEGER, SqlState } from '../../../core/index.ts';
+import { aggregate, project, type Relation, union } from '../../relation.ts';
+import { sameExpr } from '../../rewrite.ts';
+import { sameNode } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
+import type { Scope, ScopeColumn } from '../scope.ts';
 
 /** `node` is how the key was written, unless it came from a `*`. */
 export interface GroupKey {

@@ -1,5 +1,5 @@
-import type { Field } from './types.ts';
-import type { Value } from './value.ts';
+import type { Field } from '../data/types.ts';
+import type { Value } from '../data/value.ts';
 
 /** Names an immutable stored file: 32 random hex digits. Nothing that a user types becomes a path. */
 export type FileId = string;

@@ -10,12 +10,12 @@ import {
   type SortKey,
   SqlState,
   type SqlType,
-} from '../../core/index.ts';
-import { castTo, compare, type Operand, typed, unify, untyped } from '../../scalar/index.ts';
-import { columnRefs, type Frame, filter, project, type Relation, type WindowCall, window } from '../relation.ts';
-import { all, allowOnly, builtinName } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
-import { type Clause, WINDOW_COLUMNS } from './context.ts';
+} from '../../../core/index.ts';
+import { castTo, compare, type Operand, typed, unify, untyped } from '../../../scalar/index.ts';
+import { columnRefs, type Frame, filter, project, type Relation, type WindowCall, window } from '../../relation.ts';
+import { all, allowOnly, builtinName } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
+import { type Clause, WINDOW_COLUMNS } from '../context.ts';
 import { bindFrame } from './frame.ts';
 
 interface Signature {

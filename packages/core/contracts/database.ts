@@ -1,9 +1,9 @@
-import type { Batch } from './batch.ts';
-import { type PlainError, SlicebaseError, SqlState } from './errors.ts';
+import type { Batch } from '../data/batch.ts';
+import type { Field, SqlType } from '../data/types.ts';
+import type { Value } from '../data/value.ts';
+import { type PlainError, SlicebaseError, SqlState } from '../errors.ts';
 import type { Settings } from './settings.ts';
 import type { NodeId, TableSchema } from './table.ts';
-import type { Field, SqlType } from './types.ts';
-import type { Value } from './value.ts';
 
 /** Each role may do all that the one before it may. */
 export const ROLES = ['read', 'write', 'admin'] as const;

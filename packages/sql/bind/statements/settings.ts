@@ -1,9 +1,9 @@
 import type { VariableSetStmt } from 'libpg-query';
-import { DEFAULT_SETTINGS, KiB, LIMITS, MiB, type Settings, SlicebaseError, SqlState } from '../../core/index.ts';
-import type { Statement } from '../statement.ts';
-import { allowOnly, literalText } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
-import { didYouMean } from './names.ts';
+import { DEFAULT_SETTINGS, KiB, LIMITS, MiB, type Settings, SlicebaseError, SqlState } from '../../../core/index.ts';
+import type { Statement } from '../../statement.ts';
+import { allowOnly, literalText } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
+import { didYouMean } from '../names.ts';
 
 /** The PostgreSQL release whose grammar the parser has. */
 export const SERVER_VERSION = '18.0';

@@ -1,4 +1,4 @@
-import { LIMITS } from './limits.ts';
+import { LIMITS } from '../limits.ts';
 
 /** What `SET` changes. None of it changes an answer. */
 export interface Settings {

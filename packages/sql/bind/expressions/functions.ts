@@ -15,7 +15,7 @@ import {
   TIMESTAMP,
   typeName,
   unsupported,
-} from '../../core/index.ts';
+} from '../../../core/index.ts';
 import {
   aggregateCall,
   callFunction,
@@ -26,11 +26,11 @@ import {
   sumOf,
   typed,
   unify,
-} from '../../scalar/index.ts';
-import type { Expansion } from '../relation.ts';
-import { sameExpr } from '../rewrite.ts';
-import { all, allowOnly, as, builtinName } from '../syntax/nodes.ts';
-import { type Clause, EXPANSION_COLUMN, OUTER_COLUMNS } from './context.ts';
+} from '../../../scalar/index.ts';
+import type { Expansion } from '../../relation.ts';
+import { sameExpr } from '../../rewrite.ts';
+import { all, allowOnly, as, builtinName } from '../../syntax/nodes.ts';
+import { type Clause, EXPANSION_COLUMN, OUTER_COLUMNS } from '../context.ts';
 import { rowOf } from './operators.ts';
 import { sessionFunction } from './session-functions.ts';
 import { bindWindowCall, isWindowFunction } from './window.ts';

@@ -9,20 +9,28 @@ import type {
   RangeVar,
   TruncateStmt,
 } from 'libpg-query';
-import { BOOLEAN, constant, LIMITS, SqlState, type SqlType, type TableColumn, type Value } from '../../core/index.ts';
-import { castTo } from '../../scalar/index.ts';
-import { filter } from '../relation.ts';
-import type { Statement } from '../statement.ts';
-import { all, allowOnly, as, featureName, itemsOf, refuseNode, someCall, stringsOf } from '../syntax/nodes.ts';
-import type { Source } from '../syntax/source.ts';
-import type { Context } from './context.ts';
-import { ExpressionBinder } from './expression.ts';
+import {
+  BOOLEAN,
+  constant,
+  LIMITS,
+  SqlState,
+  type SqlType,
+  type TableColumn,
+  type Value,
+} from '../../../core/index.ts';
+import { castTo } from '../../../scalar/index.ts';
+import { filter } from '../../relation.ts';
+import type { Statement } from '../../statement.ts';
+import { all, allowOnly, as, featureName, itemsOf, refuseNode, someCall, stringsOf } from '../../syntax/nodes.ts';
+import type { Source } from '../../syntax/source.ts';
+import type { Context } from '../context.ts';
+import { ExpressionBinder } from '../expressions/expression.ts';
+import { readsClock } from '../expressions/session-functions.ts';
+import { columnIndex } from '../names.ts';
+import { USER_SCHEMA } from '../queries/system-views.ts';
+import { findTable, requireTable, tableName } from '../table-name.ts';
+import { bindType, cutOf } from '../type-name.ts';
 import { bindLayout } from './layout.ts';
-import { columnIndex } from './names.ts';
-import { readsClock } from './session-functions.ts';
-import { USER_SCHEMA } from './system-views.ts';
-import { findTable, requireTable, tableName } from './table-name.ts';
-import { bindType, cutOf } from './type-name.ts';
 
 const COLUMN_CONSTRAINTS = ['CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_DEFAULT', 'CONSTR_PRIMARY'];
 

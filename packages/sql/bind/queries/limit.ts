@@ -1,13 +1,13 @@
 import type { Node, SelectStmt } from 'libpg-query';
-import { BIGINT, columnRef, constant, type Expr } from '../../core/index.ts';
-import { castTo, compare, isTruth, not } from '../../scalar/index.ts';
-import { columnRefs, filter, limit, project, type Relation, type RelationOf, sort } from '../relation.ts';
-import { exprsOf, isVolatile, someRelation } from '../rewrite.ts';
-import { subqueryExpr } from '../subquery.ts';
-import { locationOf } from '../syntax/nodes.ts';
-import type { Context } from './context.ts';
-import { ExpressionBinder } from './expression.ts';
-import { numbered } from './window.ts';
+import { BIGINT, columnRef, constant, type Expr } from '../../../core/index.ts';
+import { castTo, compare, isTruth, not } from '../../../scalar/index.ts';
+import { columnRefs, filter, limit, project, type Relation, type RelationOf, sort } from '../../relation.ts';
+import { exprsOf, isVolatile, someRelation } from '../../rewrite.ts';
+import { subqueryExpr } from '../../subquery.ts';
+import { locationOf } from '../../syntax/nodes.ts';
+import type { Context } from '../context.ts';
+import { ExpressionBinder } from '../expressions/expression.ts';
+import { numbered } from '../expressions/window.ts';
 
 const NO_BOUND = constant(BIGINT, null);
 

@@ -1,6 +1,6 @@
 import type { Node } from 'libpg-query';
-import { LIMITS } from '../../core/index.ts';
-import { tooLarge } from '../syntax/complexity.ts';
+import { LIMITS } from '../../../core/index.ts';
+import { tooLarge } from '../../syntax/complexity.ts';
 
 /** Spells a GROUP BY out as the sets of keys that it stands for. A plain one is a single set. */
 export function groupingSets<Key>(items: readonly Node[], bindKey: (node: Node) => Key): Key[][] {

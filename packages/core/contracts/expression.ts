@@ -1,6 +1,6 @@
-import type { Column } from './column.ts';
-import type { SqlType } from './types.ts';
-import type { Value } from './value.ts';
+import type { Column } from '../data/column.ts';
+import type { SqlType } from '../data/types.ts';
+import type { Value } from '../data/value.ts';
 
 export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
 
