@@ -7,7 +7,7 @@
 import { type FileHandle, open, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { asError, decodeMessage, encodeMessage, MiB, SlicebaseError, SqlState } from '../core/index.ts';
+import { asError, decodeMessage, encodeMessage, MiB, newerFormat, SlicebaseError, SqlState } from '../core/index.ts';
 import { replaceFile, syncFolder } from '../disk/index.ts';
 import { Catalog, type CommitLog } from './catalog.ts';
 import { applyCommit, type Commit } from './changes.ts';
@@ -116,10 +116,7 @@ function replay(bytes: Buffer, path: string): { state: CatalogState; stateBytes:
     new SlicebaseError(SqlState.dataCorrupted, `the catalog ${path} is damaged at byte ${offset}; restore a backup`);
   if (bytes.length < HEADER_BYTES || bytes.toString('latin1', 0, MAGIC.length) !== MAGIC) throw damaged(0);
   const version = bytes.readUInt32LE(MAGIC.length);
-  if (version !== FORMAT_VERSION) {
-    const message = `the catalog ${path} has format ${version}, and this Slicebase reads format ${FORMAT_VERSION}; upgrade it`;
-    throw new SlicebaseError(SqlState.featureNotSupported, message);
-  }
+  if (version !== FORMAT_VERSION) throw newerFormat(`the catalog ${path}`, version, FORMAT_VERSION);
   const first = payloadAt(bytes, HEADER_BYTES);
   if (!first) throw damaged(HEADER_BYTES);
   let state = decodeMessage<CatalogState>(first);

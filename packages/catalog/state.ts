@@ -1,4 +1,13 @@
-import type { Field, FileId, JobInfo, NodeId, QueryRequest, StoredFile, Table } from '../core/index.ts';
+import {
+  type Field,
+  type FileId,
+  findByName,
+  type JobInfo,
+  type NodeId,
+  type QueryRequest,
+  type StoredFile,
+  type Table,
+} from '../core/index.ts';
 
 /** An index node on the ring. Whether it is answering just now is the leader's knowledge, not the catalog's. */
 export interface Member {
@@ -45,9 +54,6 @@ export const EMPTY_CATALOG: CatalogState = {
   requests: [],
 };
 
-/** The table with this spelling or else, unless the name was quoted, with this spelling in any letter case. */
 export function findTable(state: CatalogState, name: string, quoted = false): Table | undefined {
-  const tables = [...state.tables.values()];
-  const exact = tables.find((table) => table.name === name);
-  return exact ?? (quoted ? undefined : tables.find((table) => table.name.toLowerCase() === name.toLowerCase()));
+  return findByName([...state.tables.values()], name, quoted);
 }

@@ -1,5 +1,13 @@
 import type { Table as ArrowTable } from 'apache-arrow';
-import { type Batch, type Database, type Field, type LoadRequest, parseTypeName, type SqlType } from '../core/index.ts';
+import {
+  type Batch,
+  type Database,
+  type Field,
+  findByName,
+  type LoadRequest,
+  parseTypeName,
+  type SqlType,
+} from '../core/index.ts';
 import type { LoadInput, ReadOptions } from '../ingest/index.ts';
 import { invalid } from './errors.ts';
 import { groupsOf, inferFields, objectBatch } from './object-batches.ts';
@@ -28,13 +36,6 @@ function declaredTypes({ types = {} }: LoadOptions): Map<string, SqlType> {
   return new Map(Object.entries(types).map(([name, text]) => [name, parseTypeName(text)]));
 }
 
-/** The exact name if there is one, and otherwise one in another letter case. */
-function findNamed<T extends { readonly name: string }>(items: readonly T[], wanted: string): T | undefined {
-  return (
-    items.find(({ name }) => name === wanted) ?? items.find(({ name }) => name.toLowerCase() === wanted.toLowerCase())
-  );
-}
-
 async function fieldsOf(
   database: Database,
   table: string,
@@ -44,8 +45,8 @@ async function fieldsOf(
   const declared = declaredTypes(options);
   const stored = options.replace
     ? []
-    : (findNamed(await database.tables({ signal: options.signal }), table)?.columns ?? []);
-  const types = new Map(inferFields(sample).map(({ name, type }) => [name, findNamed(stored, name)?.type ?? type]));
+    : (findByName(await database.tables({ signal: options.signal }), table)?.columns ?? []);
+  const types = new Map(inferFields(sample).map(({ name, type }) => [name, findByName(stored, name)?.type ?? type]));
   const fields = Array.from(new Map([...types, ...declared]), ([name, type]) => ({ name, type }));
   if (fields.length > 0) return fields;
   if (sample.length === 0 && stored.length > 0) return stored.map(({ name, type }) => ({ name, type }));

@@ -153,3 +153,9 @@ const MACHINE_FAULTS: ReadonlySet<string> = new Set([
 export function isMachineFault(error: SlicebaseError): boolean {
   return MACHINE_FAULTS.has(error.code);
 }
+
+/** The refusal of a stored file or a record that a later release wrote. */
+export function newerFormat(what: string, format: number, known: number): SlicebaseError {
+  const message = `${what} has format ${format}, which is newer than this release can read (${known}); upgrade Slicebase`;
+  return new SlicebaseError(SqlState.featureNotSupported, message);
+}

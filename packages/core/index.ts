@@ -4,6 +4,7 @@
  * Beside them are errors, limits and a little plumbing. It imports no other folder and starts no I/O.
  */
 
+export * from './bytes.ts';
 export * from './clock.ts';
 export * from './concurrency.ts';
 export * from './contracts/database.ts';
@@ -21,6 +22,7 @@ export * from './errors.ts';
 export * from './ids.ts';
 export * from './limits.ts';
 export * from './message.ts';
+export * from './names.ts';
 export * from './package-path.ts';
 export * from './session.ts';
 export * from './text/index.ts';

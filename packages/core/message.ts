@@ -4,6 +4,7 @@
  *
  *     u32 text length, little-endian | UTF-8 JSON | arrays, each starting on a multiple of 8
  */
+import { bufferOf } from './bytes.ts';
 import { SlicebaseError, SqlState } from './errors.ts';
 
 const ARRAYS = {
@@ -89,7 +90,7 @@ export function encodeMessage(value: unknown): Uint8Array {
 /** Arrays share `bytes`. The caller vouches for `T`: messages come from our own processes and checksummed files. */
 export function decodeMessage<T>(bytes: Uint8Array): T {
   try {
-    const message = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    const message = bufferOf(bytes);
     const textEnd = 4 + message.readUInt32LE(0);
     return fromPlain(JSON.parse(message.toString('utf8', 4, textEnd)), message.subarray(aligned(textEnd))) as T;
   } catch (cause) {

@@ -1,4 +1,4 @@
-import { asError, type Database, type TableSchema } from '../core/index.ts';
+import { asError, type Database, findByName } from '../core/index.ts';
 import { dateOrderOf } from './cells/moment-reader.ts';
 import { Conversion } from './conversion.ts';
 import { skippedLines } from './grid/skipped-lines.ts';
@@ -24,7 +24,7 @@ export async function loadFiles(
     // Streams end before the database is first called, as whatever writes them may be using it.
     const files: InputFile[] = [];
     for (const input of inputs) files.push(await openInput(input, spool));
-    const existing = tableNamed(await database.tables({ signal, role }), options.table);
+    const existing = findByName(await database.tables({ signal, role }), options.table);
     const table = replace ? undefined : existing;
     const knownNames = new Set(table?.columns.map(({ name }) => name.toLowerCase()));
     const context: ReadContext = { options, notices: new Set(), knownNames };
@@ -51,11 +51,4 @@ function checkOptions(inputs: readonly LoadInput[], { dateFormat, skip }: LoadOp
   if (inputs.length === 0) throw badOption('there are no files to load.');
   if (dateFormat !== undefined) dateOrderOf(dateFormat);
   skippedLines(skip);
-}
-
-function tableNamed(tables: readonly TableSchema[], name: string): TableSchema | undefined {
-  return (
-    tables.find((table) => table.name === name) ??
-    tables.find((table) => table.name.toLowerCase() === name.toLowerCase())
-  );
 }

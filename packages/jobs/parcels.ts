@@ -1,10 +1,12 @@
 import { crc32 } from 'node:zlib';
 import {
   asError,
+  bufferOf,
   type FileId,
   isMachineFault,
   LIMITS,
   type NodeAddress,
+  newerFormat,
   SlicebaseError,
   SqlState,
   type Transport,
@@ -96,16 +98,12 @@ export class NodeParcels implements Parcels {
 }
 
 function unseal(bytes: Uint8Array): Uint8Array {
-  const sealed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const sealed = bufferOf(bytes);
   const end = sealed.length - TRAILER_BYTES;
   if (end < 0 || crc32(sealed.subarray(0, -4)) !== sealed.readUInt32LE(end + 4)) {
     throw new SlicebaseError(SqlState.dataCorrupted, 'the parcel fails its checksum');
   }
-  if (sealed.readUInt32LE(end) !== FORMAT_VERSION) {
-    throw new SlicebaseError(
-      SqlState.featureNotSupported,
-      'a job was written by a newer Slicebase; upgrade the workers',
-    );
-  }
+  const format = sealed.readUInt32LE(end);
+  if (format !== FORMAT_VERSION) throw newerFormat("a job's parcel", format, FORMAT_VERSION);
   return sealed.subarray(0, end);
 }

@@ -4,6 +4,7 @@
  */
 import {
   type Batch,
+  bufferOf,
   type Column,
   columnBytes,
   concatColumns,
@@ -103,7 +104,7 @@ function packText(strings: readonly string[]): PackedText {
 }
 
 function unpackText({ bytes, lengths }: PackedText): string[] {
-  const joined = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
+  const joined = bufferOf(bytes).toString();
   const strings: string[] = [];
   for (let i = 0, at = 0; i < lengths.length; at += lengths[i++]) strings.push(joined.slice(at, at + lengths[i]));
   return strings;

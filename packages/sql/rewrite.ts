@@ -67,7 +67,7 @@ export function mapOrder(order: readonly SortKey[], map: MapExpr): SortKey[] {
   return order.map((key) => ({ ...key, expr: map(key.expr) }));
 }
 
-export function mapWindowCall(call: WindowCall, map: MapExpr): WindowCall {
+function mapWindowCall(call: WindowCall, map: MapExpr): WindowCall {
   const { range } = call.frame;
   return {
     ...call,

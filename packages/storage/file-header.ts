@@ -4,7 +4,7 @@
  *     4 letters | u16 format version | u16 its complement | u32 CRC-32 of what the header covers, which follows it
  */
 import { crc32 } from 'node:zlib';
-import { type FileId, SlicebaseError, SqlState } from '../core/index.ts';
+import { bufferOf, type FileId, newerFormat } from '../core/index.ts';
 import { damaged } from './file-source.ts';
 
 export const HEADER_BYTES = 12;
@@ -13,10 +13,6 @@ export interface FileFormat {
   readonly name: string;
   readonly magic: string;
   readonly version: number;
-}
-
-export function bufferOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
-  return Buffer.from(buffer, byteOffset, byteLength);
 }
 
 /** Fills in the header at the start of `covered`. */
@@ -35,13 +31,7 @@ export function checkFormat(start: Uint8Array, format: FileFormat, file: FileId)
   }
   const version = header.readUInt16LE(4);
   if (version === 0 || header.readUInt16LE(6) !== (version ^ 0xffff)) throw damaged(file, 'its version is garbled');
-  if (version > format.version) {
-    throw new SlicebaseError(
-      SqlState.featureNotSupported,
-      `stored file ${file} is a ${format.name} of format ${version}, which is newer than this release can read ` +
-        `(${format.version}). Upgrade Slicebase`,
-    );
-  }
+  if (version > format.version) throw newerFormat(`the ${format.name} ${file}`, version, format.version);
 }
 
 export function checkCovered(covered: Uint8Array, file: FileId): void {

@@ -5,7 +5,7 @@
  *     u32 format | u32 length | u32 CRC-32 of the body | u32 CRC-32 of those three | body
  */
 import { crc32 } from 'node:zlib';
-import { decodeMessage, encodeMessage } from '../../core/index.ts';
+import { bufferOf, decodeMessage, encodeMessage } from '../../core/index.ts';
 import { checkFormat, FORMAT } from '../formats.ts';
 
 const HEADER_BYTES = 16;
@@ -24,7 +24,7 @@ export function encodeFrame(value: unknown): Uint8Array {
 /** The whole frames, or undefined if there is damage. A last frame that is cut short or all zeros is a torn write. */
 export function decodeFrames<T>(bytes: Uint8Array, what: string): T[] | undefined {
   const values: T[] = [];
-  let rest = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  let rest = bufferOf(bytes);
   while (rest.length >= HEADER_BYTES) {
     if (rest.readUInt32LE(12) !== crc32(rest.subarray(0, 12))) {
       return rest.every((byte) => byte === 0) ? values : undefined;

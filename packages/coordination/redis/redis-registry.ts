@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import { SlicebaseError, SqlState } from '../../core/index.ts';
+import { bufferOf, SlicebaseError, SqlState } from '../../core/index.ts';
 import type { Tip } from '../epoch.ts';
 import { checkFormat, FORMAT } from '../formats.ts';
 import type { Heartbeat, Leader, Records } from '../protocol.ts';
@@ -50,7 +50,7 @@ export class RedisRegistry implements Registry {
   }
 
   async publish(leader: Leader, { base, tip, records }: Records): Promise<boolean> {
-    const buffers = records.map(({ buffer, byteOffset, length }) => Buffer.from(buffer, byteOffset, length));
+    const buffers = records.map(bufferOf);
     return (await this.run('publish', ...leaderArguments(leader), formatTip(base), formatTip(tip), ...buffers)) === 1;
   }
 

@@ -1,6 +1,7 @@
 import { type Data, Type } from 'apache-arrow';
+import { bufferOf } from '../../core/index.ts';
 import type { TypedColumn } from '../source.ts';
-import { type ByteRanges, bufferOf, fixedRanges, joinRanges, mapRanges } from '../typed/byte-ranges.ts';
+import { type ByteRanges, fixedRanges, joinRanges, mapRanges } from '../typed/byte-ranges.ts';
 
 /** Adds the data's NULLs, and clears whatever their slots happened to hold. */
 export function masked(column: TypedColumn, data: Data, start: number): TypedColumn {

@@ -1,5 +1,4 @@
-import { LIMITS } from '../../core/index.ts';
-import { bufferOf } from '../typed/byte-ranges.ts';
+import { bufferOf, LIMITS } from '../../core/index.ts';
 
 const MAGIC = 0x184d2204;
 const [HAS_DICTIONARY, HAS_SIZE, HAS_BLOCK_CHECKSUMS] = [1, 8, 16];

@@ -11,6 +11,7 @@ import {
 import {
   BIGINT,
   BOOLEAN,
+  bufferOf,
   type Column,
   columnOf,
   concatColumns,
@@ -28,7 +29,7 @@ import {
   TIMESTAMP,
   takeColumn,
 } from '../../core/index.ts';
-import { bufferOf, fixedRanges, mapRanges, signedInteger, textColumn, uuidColumn } from '../typed/byte-ranges.ts';
+import { fixedRanges, mapRanges, signedInteger, textColumn, uuidColumn } from '../typed/byte-ranges.ts';
 import {
   decimalColumn,
   decimalType,

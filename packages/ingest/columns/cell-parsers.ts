@@ -148,7 +148,7 @@ export function parseList(type: SqlType, text: string): Value | Misfit {
   });
 }
 
-export function orMisfit<T>(type: SqlType, read: () => T): T | Misfit {
+function orMisfit<T>(type: SqlType, read: () => T): T | Misfit {
   try {
     return read();
   } catch (error) {

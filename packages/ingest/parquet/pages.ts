@@ -3,9 +3,8 @@ import { brotliDecompressSync, crc32, gunzipSync } from 'node:zlib';
 import type { ColumnMetaData, CompressionCodec, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { compressors } from 'hyparquet-compressors';
-import { KiB, LIMITS, MiB } from '../../core/index.ts';
+import { bufferOf, KiB, LIMITS, MiB } from '../../core/index.ts';
 import { readAt } from '../input/input-file.ts';
-import { bufferOf } from '../typed/byte-ranges.ts';
 
 export interface Page {
   readonly header: PageHeader;

@@ -1,7 +1,8 @@
 import type { Encoding, SchemaElement } from 'hyparquet';
 import { alpDecode } from 'hyparquet/src/alp.js';
 import { deltaBinaryUnpack, deltaByteArray, deltaLengthByteArray } from 'hyparquet/src/delta.js';
-import { type ByteRanges, bufferOf, fixedRanges, joinRanges } from '../typed/byte-ranges.ts';
+import { bufferOf } from '../../core/index.ts';
+import { type ByteRanges, fixedRanges, joinRanges } from '../typed/byte-ranges.ts';
 import { readHybrid, unpack } from './hybrid.ts';
 
 /** Values as their physical type has them. Booleans are bytes. */

@@ -11,10 +11,6 @@ export interface ByteRanges {
   readonly ends: Uint32Array;
 }
 
-export function bufferOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer {
-  return Buffer.from(buffer, byteOffset, byteLength);
-}
-
 export function joinRanges(parts: readonly Uint8Array[]): ByteRanges {
   const offsets = new Uint32Array(parts.length + 1);
   for (const [index, part] of parts.entries()) offsets[index + 1] = offsets[index] + part.length;

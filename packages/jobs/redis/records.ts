@@ -4,6 +4,7 @@ import {
   decodeMessage,
   encodeMessage,
   errorFrom,
+  newerFormat,
   type PlainError,
   SlicebaseError,
   SqlState,
@@ -35,10 +36,7 @@ export function seal(flow: string, body: unknown): Envelope {
 }
 
 export function unseal<T>({ format, body }: Envelope): T {
-  if (format !== FORMAT_VERSION) {
-    const message = `a job has format ${format}, and this Slicebase reads format ${FORMAT_VERSION}; upgrade it`;
-    throw new SlicebaseError(SqlState.featureNotSupported, message);
-  }
+  if (format !== FORMAT_VERSION) throw newerFormat('a job', format, FORMAT_VERSION);
   return decodeMessage<T>(Buffer.from(body, 'base64'));
 }
 

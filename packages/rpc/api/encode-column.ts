@@ -1,10 +1,6 @@
-import { type Column, type Interval, isFloat, type TextColumn } from '../../core/index.ts';
-import type { v1 } from '../generated/index.ts';
-
 // Typed arrays go out as they lie in memory: WebAssembly already ties Slicebase to little-endian machines.
-function bytesOf(array: ArrayBufferView): Buffer {
-  return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
-}
+import { bufferOf, type Column, type Interval, isFloat, type TextColumn } from '../../core/index.ts';
+import type { v1 } from '../generated/index.ts';
 
 function packSafeIntegers(values: Float64Array): Buffer {
   const halves = new Int32Array(values.length * 2);
@@ -12,14 +8,14 @@ function packSafeIntegers(values: Float64Array): Buffer {
     halves[2 * row] = values[row];
     halves[2 * row + 1] = Math.floor(values[row] / 2 ** 32);
   }
-  return bytesOf(halves);
+  return bufferOf(halves);
 }
 
 function packBigints(values: readonly bigint[]): v1.Column {
   if (values.every((value) => BigInt.asIntN(64, value) === value)) {
-    return { int64s: bytesOf(BigInt64Array.from(values)) };
+    return { int64s: bufferOf(BigInt64Array.from(values)) };
   }
-  return { int128s: bytesOf(BigInt64Array.from(values.flatMap((value) => [value, value >> 64n]))) };
+  return { int128s: bufferOf(BigInt64Array.from(values.flatMap((value) => [value, value >> 64n]))) };
 }
 
 /** Sends only the entries in use: a few rows may come with a whole segment's dictionary. */
@@ -37,7 +33,7 @@ function packText({ codes, dictionary, nulls, length }: TextColumn): v1.Texts {
     renumbered[row] = place;
   }
   // So that a NULL row's code, too, can be looked up.
-  return { dictionary: used.length === 0 ? [''] : used, codes: bytesOf(renumbered) };
+  return { dictionary: used.length === 0 ? [''] : used, codes: bufferOf(renumbered) };
 }
 
 function packLists(lists: readonly (readonly string[])[]): v1.Texts {
@@ -47,19 +43,19 @@ function packLists(lists: readonly (readonly string[])[]): v1.Texts {
     return places.get(text) as number;
   });
   const listLengths = Uint32Array.from(lists, (list) => list.length);
-  return { dictionary: [...places.keys()], codes: bytesOf(codes), listLengths: bytesOf(listLengths) };
+  return { dictionary: [...places.keys()], codes: bufferOf(codes), listLengths: bufferOf(listLengths) };
 }
 
 function packValues(column: Column): v1.Column {
   switch (column.form) {
     case 'numbers':
-      return isFloat(column.type) ? { float64s: bytesOf(column.values) } : { int64s: packSafeIntegers(column.values) };
+      return isFloat(column.type) ? { float64s: bufferOf(column.values) } : { int64s: packSafeIntegers(column.values) };
     case 'bigints':
       return packBigints(column.values);
     case 'text':
       return { texts: packText(column) };
     case 'vectors':
-      return { float32s: bytesOf(column.values) };
+      return { float32s: bufferOf(column.values) };
     case 'boxed': {
       const values = column.values.map((value, row) => (column.nulls?.[row] ? null : value));
       if (column.type.kind === 'text[]') return { texts: packLists(values.map((list) => (list ?? []) as string[])) };
@@ -72,7 +68,7 @@ function packValues(column: Column): v1.Column {
 }
 
 export function encodeColumn(column: Column): v1.Column {
-  return column.nulls ? { nulls: bytesOf(column.nulls), ...packValues(column) } : packValues(column);
+  return column.nulls ? { nulls: bufferOf(column.nulls), ...packValues(column) } : packValues(column);
 }
 
 /** No less than the column's size once serialized. */

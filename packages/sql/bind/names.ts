@@ -1,4 +1,4 @@
-import { SqlState } from '../../core/index.ts';
+import { findByName, SqlState } from '../../core/index.ts';
 import type { Name, Source } from '../syntax/source.ts';
 
 export function matches(spelling: string, name: Name): boolean {
@@ -7,7 +7,7 @@ export function matches(spelling: string, name: Name): boolean {
 
 /** The item with this spelling or else, unless the name was quoted, with this spelling in any letter case. */
 export function findNamed<T extends { readonly name: string }>(items: readonly T[], name: Name): T | undefined {
-  return items.find((item) => item.name === name.text) ?? items.find((item) => matches(item.name, name));
+  return findByName(items, name.text, name.quoted);
 }
 
 /** The place of a column that a statement names outside any expression. */

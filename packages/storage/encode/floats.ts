@@ -1,6 +1,5 @@
-import { compareFloats, type NumberColumn } from '../../core/index.ts';
+import { bufferOf, compareFloats, type NumberColumn } from '../../core/index.ts';
 import { type Address, encodingKernels, f64At } from '../../kernels/index.ts';
-import { bufferOf } from '../file-header.ts';
 import { findScale, GRID_LIMIT, gridWidth, scaleValues, sliceCells, unboundedSection } from './grid.ts';
 import { type Encoded, NO_SECTION, type Slicer } from './slicer.ts';
 import { rangeOf, stepsOfDoubles } from './whole-numbers.ts';

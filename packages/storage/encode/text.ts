@@ -1,6 +1,5 @@
-import { type BoxedColumn, SlicebaseError, SqlState, type TextColumn } from '../../core/index.ts';
+import { type BoxedColumn, bufferOf, SlicebaseError, SqlState, type TextColumn } from '../../core/index.ts';
 import { type Address, encodingKernels, heap, scratch, u8At, u32At } from '../../kernels/index.ts';
-import { bufferOf } from '../file-header.ts';
 import { bitLength, MOST_ELEMENTS } from '../pack/descriptor.ts';
 import { verbatimBytes } from '../pack/slice-codec.ts';
 import { type Encoded, NO_SECTION, Slicer } from './slicer.ts';

@@ -1,6 +1,5 @@
-import type { VectorColumn } from '../../core/index.ts';
+import { bufferOf, type VectorColumn } from '../../core/index.ts';
 import { type Address, encodingKernels, footprintBytes, heap, scratch } from '../../kernels/index.ts';
-import { bufferOf } from '../file-header.ts';
 import type { VectorLayout } from '../pack/descriptor.ts';
 import { type Cells, findScale, gridWidth, scaleValues, sliceCells, unboundedSection } from './grid.ts';
 import { type Encoded, NO_SECTION, type Slicer } from './slicer.ts';

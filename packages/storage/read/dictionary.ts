@@ -1,7 +1,6 @@
 import { isAscii } from 'node:buffer';
-import { compareText } from '../../core/index.ts';
+import { bufferOf, compareText } from '../../core/index.ts';
 import { u8At, u32At } from '../../kernels/index.ts';
-import { bufferOf } from '../file-header.ts';
 import { Section } from '../pack/descriptor.ts';
 import type { Dictionary } from '../stored-column.ts';
 import type { ColumnBlock } from './column-block.ts';

@@ -1,6 +1,5 @@
-import type { Column, PackRef } from '../../core/index.ts';
+import { bufferOf, type Column, type PackRef } from '../../core/index.ts';
 import { type Address, f32At, footprintBytes, maskBytes, scratch } from '../../kernels/index.ts';
-import { bufferOf } from '../file-header.ts';
 import { bitLength, type DescriptorOf, Section } from '../pack/descriptor.ts';
 import { decodeSlice } from '../pack/slice-codec.ts';
 import type { Dimension, QuantisedVectorColumn, ScaledVectorColumn, VectorPart } from '../stored-column.ts';

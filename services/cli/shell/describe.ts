@@ -1,4 +1,11 @@
-import { formatValue, SlicebaseError, SqlState, type TableInfo, typeName } from '../../../packages/core/index.ts';
+import {
+  findByName,
+  formatValue,
+  SlicebaseError,
+  SqlState,
+  type TableInfo,
+  typeName,
+} from '../../../packages/core/index.ts';
 import { textTable } from '../format/index.ts';
 import { harmless } from '../harmless.ts';
 
@@ -13,9 +20,7 @@ export function listTables(tables: readonly TableInfo[]): string {
 
 export function describeTable(tables: readonly TableInfo[], spelling: string): string {
   const quoted = /^"(.*)"$/.exec(spelling)?.[1].replaceAll('""', '"');
-  const table =
-    tables.find(({ name }) => name === (quoted ?? spelling)) ??
-    tables.find(({ name }) => name.toLowerCase() === spelling.toLowerCase());
+  const table = findByName(tables, quoted ?? spelling, quoted !== undefined);
   if (table === undefined)
     throw new SlicebaseError(SqlState.undefinedTable, `there is no table ${spelling}; \\dt lists them`);
   const rows = table.columns.map(({ name, type, notNull, defaultValue }) => [

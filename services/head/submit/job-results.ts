@@ -10,6 +10,7 @@ import {
   GiB,
   LIMITS,
   MiB,
+  newerFormat,
   type QueryEvent,
   SlicebaseError,
   SqlState,
@@ -64,12 +65,7 @@ export async function* readResult(
   yield { kind: 'columns', fields };
   for (const file of files) {
     const { format, batches } = decodeMessage<ResultFile>(await reader.readFile(file, context));
-    if (format !== FORMAT_VERSION) {
-      throw new SlicebaseError(
-        SqlState.featureNotSupported,
-        `the result has format ${format}, which needs a newer Slicebase`,
-      );
-    }
+    if (format !== FORMAT_VERSION) throw newerFormat('the result', format, FORMAT_VERSION);
     for (const batch of batches) yield { kind: 'rows', batch };
   }
   yield { kind: 'done', command: 'SELECT', rowCount };

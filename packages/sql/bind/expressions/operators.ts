@@ -5,6 +5,7 @@ import {
   callFunction,
   compare,
   inList,
+  isComparison,
   isDistinct,
   not,
   type Operand,
@@ -100,10 +101,6 @@ function bindIn(clause: Clause, left: Node, items: readonly Node[]): Expr {
     row[0],
     items.map((item) => clause.operand(item)),
   );
-}
-
-export function isComparison(name: string): name is Comparison {
-  return ['=', '<>', '<', '<=', '>', '>='].includes(name);
 }
 
 /** The fields of `(a, b)`; anything else is a row of one. */

@@ -1,12 +1,23 @@
 import type { Node, SelectStmt, SubLink } from 'libpg-query';
 import { BIGINT, BOOLEAN, type Comparison, columnRef, constant, type Expr, SqlState } from '../../../core/index.ts';
-import { aggregateCall, alike, and, caseOf, compare, isNull, not, type Operand, or } from '../../../scalar/index.ts';
+import {
+  aggregateCall,
+  alike,
+  and,
+  caseOf,
+  compare,
+  isComparison,
+  isNull,
+  not,
+  type Operand,
+  or,
+} from '../../../scalar/index.ts';
 import { aggregate, columnRefs, filter, project, type Relation } from '../../relation.ts';
 import { subqueryExpr } from '../../subquery.ts';
 import { as, builtinName } from '../../syntax/nodes.ts';
 import type { Clause } from '../context.ts';
 import { type Decorrelated, decorrelate } from './decorrelate.ts';
-import { isComparison, rowOf } from './operators.ts';
+import { rowOf } from './operators.ts';
 
 const NEGATIONS: Readonly<Record<Comparison, Comparison>> = {
   '=': '<>',
