@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { MiB } from '../../core/index.ts';
+import { batchOf, CsvWriter, MiB, TEXT } from '../../core/index.ts';
 import { fileOf, fixture, pathOf, read, readFiles, refusalOf } from '../testing/read.ts';
 
 const CLEAN = 'city,day,amount\nKöln,2026-03-31,1234.50\nSão Paulo,2026-03-01,-0.75\n';
@@ -106,6 +106,24 @@ describe('rows with no values', () => {
   );
 });
 
+it.each([['x|y'], ['a', 'b']])('reads back what CsvWriter wrote under %j', async (...names) => {
+  const cells = [null, '', ' x', 'x ', '1|2', 'a;b', 'a,b', '"', '\\N', '\\', '\r\n', 'NA', '\t', '\x1a', '\ufeff'];
+  const rows = cells.flatMap((first) => cells.map((second) => [first, second].slice(0, names.length)));
+  const fields = names.map((name) => ({ name, type: TEXT }));
+  const writer = new CsvWriter(false);
+  const loaded = await read(
+    writer.start(fields) +
+      writer.rows(
+        batchOf(
+          fields.map(({ type }) => type),
+          rows,
+        ),
+      ),
+  );
+  expect(loaded.fields).toEqual(fields);
+  expect(loaded.rows).toEqual(rows);
+});
+
 describe("R's write.table", () => {
   const written = '"n" "city"\n"1" 2.5 "San_José"\n"2" NA "Oslo"\n';
 
@@ -182,6 +200,7 @@ describe('layout', () => {
       ['__proto__ bigint', 'constructor bigint'],
       1,
     ],
+    ['a quoted pipe in the header', 'a,"x|y"\n"",z\n', ['a text', 'x|y text'], 1],
     ['a header in brackets', '[id],[n]\n1,2\n', ['[id] bigint', '[n] bigint'], 1],
   ])('%s', async (_, content, columns, rowCount) => {
     expect(await read(content)).toMatchObject({ columns, rowCount });

@@ -52,11 +52,11 @@ export function sniff(head: Head, context: ReadContext): Sniffed | undefined {
   const trials = outcomes.filter(isTrial);
   const [best, second] = trials
     .filter(({ layout }) => given !== undefined || layout.rows[0].texts.length > 1)
-    .sort((a, b) => b.score - a.score);
+    .sort((a, b) => b.score - a.score || a.faultCount - b.faultCount);
   // A wrong delimiter may well meet an open quote. But with no good table in sight, that one was probably right.
   const error = outcomes.find((outcome) => outcome instanceof SlicebaseError);
   if (error && !(best?.score > 0.5)) throw error;
-  if (second && second.score === best.score) {
+  if (second && second.score === best.score && second.faultCount === best.faultCount) {
     const [chosen, other] = [best, second].map(({ dialect }) => shown(String.fromCharCode(dialect.delimiter)));
     notices.add(
       `${head.name}: ${chosen} was taken for the delimiter, though ${other} fits too. --delimiter settles it.`,
