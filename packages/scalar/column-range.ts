@@ -1,6 +1,7 @@
 import { type Comparison, divideFlooring, type Expr, type ExprOf, isExact, type Value } from '../core/index.ts';
 import { likePrefix } from './functions/like.ts';
 import { linearDifference } from './linear-form.ts';
+import { MIRRORED } from './typing/comparison.ts';
 
 export interface Bound {
   /** Never NULL. For an exact column, boolean included, a bigint that may lie outside the column's type. */
@@ -19,15 +20,6 @@ export interface ColumnRange {
   readonly high: Bound | null;
   readonly negated: boolean;
 }
-
-const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
-  '=': '=',
-  '<>': '<>',
-  '<': '>',
-  '<=': '>=',
-  '>': '<',
-  '>=': '<=',
-};
 
 /** Reads a comparison with a constant, `LIKE 'prefix%'` or a bare boolean column as a range. Null for anything else. */
 export function columnRange(expr: Expr): ColumnRange | null {

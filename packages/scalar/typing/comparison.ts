@@ -27,7 +27,15 @@ import { folded, isShallow } from './fold.ts';
 import { isNull, not, or } from './logic.ts';
 import { isTyped, type Operand, untyped } from './operand.ts';
 
-const MIRRORED: Record<Comparison, Comparison> = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+/** The same comparison with its sides swapped. */
+export const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
+  '=': '=',
+  '<>': '<>',
+  '<': '>',
+  '<=': '>=',
+  '>': '<',
+  '>=': '<=',
+};
 
 export function isComparison(name: string): name is Comparison {
   return Object.hasOwn(MIRRORED, name);
