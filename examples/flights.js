@@ -7,11 +7,17 @@ import { DEMO_QUERIES, FLIGHTS_FILE } from './flights-queries.js';
 
 const WARM_RUNS = 21;
 
+/**
+ * @template T
+ * @param {() => PromiseLike<T>} work
+ * @returns {Promise<{ result: T, elapsedMs: number }>}
+ */
 async function timed(work) {
   const startedMs = performance.now();
   return { result: await work(), elapsedMs: performance.now() - startedMs };
 }
 
+/** @param {import('slicebase').Result} result */
 function printTable({ columns, rows }) {
   const lines = [columns.map(({ name }) => name), ...rows.map((row) => Object.values(row).map(String))];
   const widths = columns.map((_, at) => Math.max(...lines.map((cells) => cells[at].length)));

@@ -6,6 +6,7 @@ import { open } from 'slicebase';
 import { loadDigits, splitDigits } from './mnist-digits.js';
 
 const NEIGHBOURS = 3;
+const METRICS = /** @type {const} */ (['manhattan', 'euclidean', 'cosine']);
 
 const { known, heldOut } = splitDigits(10);
 const folder = await mkdtemp(join(tmpdir(), 'slicebase-mnist-'));
@@ -13,7 +14,7 @@ const db = await open(folder);
 try {
   await loadDigits(db, known);
   console.log(`Classifying ${heldOut.length} digits by their ${NEIGHBOURS} nearest among ${known.length} others.`);
-  for (const metric of ['manhattan', 'euclidean', 'cosine']) {
+  for (const metric of METRICS) {
     const startedMs = performance.now();
     const points = heldOut.map(({ pixels }) => pixels);
     const { rows } = await db.nearest({
@@ -25,7 +26,7 @@ try {
       label: 'digit',
     });
     const seconds = (performance.now() - startedMs) / 1000;
-    const right = rows.filter(({ point, label }) => label === heldOut[point].digit).length;
+    const right = rows.filter(({ point, label }) => label === heldOut[Number(point)].digit).length;
     console.log(
       `${metric.padEnd(9)}  accuracy ${((100 * right) / heldOut.length).toFixed(1)}%  in ${seconds.toFixed(2)} s`,
     );

@@ -8,6 +8,10 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
+/**
+ * @param {string} script
+ * @param {...string} args
+ */
 function run(script, ...args) {
   const { status } = spawnSync(process.execPath, [join(root, 'node_modules', script), ...args], {
     cwd: root,
@@ -16,6 +20,10 @@ function run(script, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/**
+ * @param {string[]} folders
+ * @returns {string}
+ */
 function fingerprint(folders) {
   const hash = createHash('sha1').update(readFileSync(fileURLToPath(import.meta.url)));
   for (const folder of folders.filter((name) => existsSync(join(root, name)))) {
@@ -27,6 +35,11 @@ function fingerprint(folders) {
   return hash.digest('hex');
 }
 
+/**
+ * @param {string} name
+ * @param {string[]} folders
+ * @param {() => unknown} build
+ */
 async function step(name, folders, build) {
   const stamp = join(root, 'dist', `.${name}.stamp`);
   const wanted = fingerprint(folders);

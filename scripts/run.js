@@ -5,7 +5,11 @@ import './ready.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-/** Only the program is bundled. The product that it measures or tests is the one that ships, in dist/. */
+/**
+ * Only the program is bundled. The product that it measures or tests is the one that ships, in dist/.
+ * @param {import('esbuild').OnResolveArgs} args
+ * @returns {import('esbuild').OnResolveResult | undefined}
+ */
 function fromDist({ path, resolveDir }) {
   const source = relative(root, resolve(resolveDir, path));
   const folders = source.split(sep);

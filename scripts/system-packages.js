@@ -7,9 +7,16 @@ const UNPACKED = fileURLToPath(new URL('../.cache/programs', import.meta.url));
 const PATH = `${process.env.PATH}${delimiter}${UNPACKED}/usr/bin`;
 
 /**
- * `probe` succeeds where the program is installed. `packages` names it for each manager. `unpack` lists the Debian
- * packages that may hold it, which are unpacked and not installed, since installing Prometheus would start it.
+ * @typedef {object} Need
+ * @property {string} name
+ * @property {string[]} probe A command that succeeds where the program is installed.
+ * @property {Record<string, string>} packages Its packages, for each manager.
+ * @property {string[]} [unpack] Debian packages that may hold it. They are unpacked and not installed, since installing
+ *   Prometheus would start it.
+ * @property {string} [otherwise] What to do where no manager has it.
  */
+
+/** @type {Need[]} */
 const NEEDS = [
   {
     name: 'Redis',
@@ -55,6 +62,7 @@ const NEEDS = [
   },
 ];
 
+/** @type {Record<string, (names: string[]) => string[][]>} */
 const MANAGERS = {
   'apt-get': (names) => [
     ['apt-get', 'update'],
@@ -65,27 +73,44 @@ const MANAGERS = {
   brew: (names) => [['brew', 'install', ...names]],
 };
 
+/**
+ * @param {string[]} words
+ * @param {import('node:child_process').StdioOptions} stdio
+ * @returns {boolean}
+ */
 function succeeds([command, ...args], stdio = 'ignore') {
   return (
     spawnSync(command, args, { stdio, env: { ...process.env, PATH, DEBIAN_FRONTEND: 'noninteractive' } }).status === 0
   );
 }
 
+/**
+ * @param {string} name
+ * @returns {boolean}
+ */
 function unpackDebian(name) {
   const script = 'mkdir -p "$1" && cd "$1" && apt-get download "$2" && dpkg-deb -x "$2"_*.deb . && rm "$2"_*.deb';
   return succeeds(['sh', '-c', script, 'unpack', UNPACKED, name]);
 }
 
+/**
+ * @param {string[]} names
+ * @param {string[]} probe
+ * @returns {boolean}
+ */
 function unpacked(names, probe) {
   if (names.length === 0 || !succeeds(['apt-get', '--version'])) return false;
   const attempt = () => names.some((name) => unpackDebian(name) && succeeds(probe));
   if (attempt()) return true;
   // A new machine has no package lists yet.
-  succeeds([...(process.getuid() === 0 ? [] : ['sudo', '-n']), 'apt-get', 'update']);
+  succeeds([...(process.getuid?.() === 0 ? [] : ['sudo', '-n']), 'apt-get', 'update']);
   return attempt();
 }
 
-/** Returns whether the program is there now. */
+/**
+ * @param {Need} need
+ * @returns {boolean} Whether the program is there now.
+ */
 function provide({ name, probe, packages, unpack = [], otherwise = `Install it, so that \`${probe[0]}\` runs.` }) {
   if (succeeds(probe) || unpacked(unpack, probe)) return true;
   const manager = Object.keys(packages).find((candidate) => succeeds([candidate, '--version']));
