@@ -1,3 +1,4 @@
+import { BIGINT, type Field, TEXT, typeName } from '../../../packages/core/index.ts';
 import type { History, Register } from '../check/history.ts';
 
 export interface Row {
@@ -21,16 +22,19 @@ export interface Account {
   readonly bitVectors: Register<BitVectors>;
 }
 
-export const COLUMNS = ['id', 'account', 'a', 'b', 'c', 'd'] as const;
+export const FIELDS: readonly Field[] = [
+  ...['id', 'account', 'a', 'b', 'c', 'd'].map((name) => ({ name, type: BIGINT })),
+  { name: 'note', type: TEXT },
+];
 export const BIT_VECTORS_EACH = 3;
 
-const definitions = COLUMNS.map((name) => `${name} bigint`).join(', ');
+const definitions = FIELDS.map(({ name, type }) => `${name} ${typeName(type)}`).join(', ');
 
 /** `archive` is loaded first and read last, so only the scrub can find damage in it. */
 export const TABLES = {
   plain: `(${definitions}) WITH (columns_per_group = 2, segment_rows = 8192)`,
   keyed: `(${definitions}, PRIMARY KEY (id)) WITH (segment_rows = 8192)`,
-  archive: `(${definitions}) WITH (columns_per_group = 3, segment_rows = 100)`,
+  archive: `(${definitions}) WITH (columns_per_group = 4, segment_rows = 100)`,
 };
 
 export type TableName = keyof typeof TABLES;
@@ -55,6 +59,7 @@ export class Accounts {
   }
 }
 
-export function cellsOf({ number }: Account, { id, a, b, c, d }: Row): number[] {
-  return [id, number, a, b, c, d];
+/** The note gives a row weight, and the same note is in no other row. */
+export function cellsOf({ number }: Account, { id, a, b, c, d }: Row): (bigint | string)[] {
+  return [...[id, number, a, b, c, d].map(BigInt), `${id}.`.repeat(20)];
 }

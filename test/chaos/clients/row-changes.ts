@@ -1,12 +1,11 @@
-import { BIGINT, batchOf } from '../../../packages/core/index.ts';
+import { batchOf } from '../../../packages/core/index.ts';
 import type { Dice } from '../../simulation/dice.ts';
 import { collect, streamOf } from '../../support/session.ts';
-import { type Account, type Accounts, COLUMNS, cellsOf, type Row, type Rows } from './accounts.ts';
+import { type Account, type Accounts, cellsOf, FIELDS, type Row, type Rows } from './accounts.ts';
 import { type Change, latest } from './caller.ts';
 
 /** Enough that the head hands the segment to a worker. */
-const LARGE_LOAD_ROWS = 6000;
-const FIELDS = COLUMNS.map((name) => ({ name, type: BIGINT }));
+export const LARGE_LOAD_ROWS = 3000;
 
 interface Statement extends Pick<Change<Rows>, 'kind' | 'state' | 'expectedCount'> {
   readonly sql: string;
@@ -17,8 +16,8 @@ export function rowChange(accounts: Accounts, account: Account, dice: Dice): Cha
   const fresh = (count: number): Row[] => accounts.newRows(count, () => dice.between(0, 999));
   const rows = latest(account.rows);
   const roll = dice.fraction();
-  if (roll < 0.1 && rows.length < LARGE_LOAD_ROWS / 4) return load(account, fresh(LARGE_LOAD_ROWS));
-  if (roll < 0.2) return load(account, fresh(dice.between(1, 200)));
+  if (roll < 0.15 && rows.length < LARGE_LOAD_ROWS) return load(account, fresh(LARGE_LOAD_ROWS));
+  if (roll < 0.25) return load(account, fresh(dice.between(1, 200)));
   const sql = randomStatement(account, fresh, dice);
   return executed(sql, dice.chance(0.2) ? 2 ** dice.between(1, 10) : undefined);
 }
@@ -34,7 +33,7 @@ function randomStatement(account: Account, fresh: (count: number) => Row[], dice
 
 export function load(account: Account, added: Rows): Change<Rows> {
   const types = FIELDS.map(({ type }) => type);
-  const values = added.map((row) => cellsOf(account, row).map(BigInt));
+  const values = added.map((row) => cellsOf(account, row));
   const half = Math.ceil(values.length / 2);
   const batches = [values.slice(0, half), values.slice(half)].map((part) => batchOf(types, part));
   return {
@@ -60,7 +59,8 @@ function executed({ kind, sql, ...effect }: Statement, timeoutMs: number | undef
 }
 
 function insertion(account: Account, rows: Rows): string {
-  return `INSERT INTO ${account.table} VALUES ${rows.map((row) => `(${cellsOf(account, row)})`).join(', ')}`;
+  const tuples = rows.map((row) => `(${cellsOf(account, row).map((cell) => `'${cell}'`)})`);
+  return `INSERT INTO ${account.table} VALUES ${tuples.join(', ')}`;
 }
 
 function insert(account: Account, added: Rows): Statement {

@@ -8,7 +8,7 @@ import type { Stage } from '../stage/stage.ts';
 import { type Account, Accounts, TABLES, type TableName } from './accounts.ts';
 import { bitVectorChange, getBitVectors, queryBitVectors } from './bit-vectors.ts';
 import { Caller, type Question } from './caller.ts';
-import { load, rowChange } from './row-changes.ts';
+import { LARGE_LOAD_ROWS, load, rowChange } from './row-changes.ts';
 import { asked, listing, randomInquiry, totals } from './row-questions.ts';
 
 const ARCHIVE_ROWS = 1000;
@@ -42,19 +42,18 @@ export class Workload {
     this.open = WRITERS_TABLES.map((table) => this.accounts.open(table));
   }
 
-  /** Makes the tables, and fills the archive. */
+  /** Makes the tables, fills the archive, and makes sure that a large load does go through a worker. */
   async prepare(): Promise<void> {
-    const { operator, history } = this.stage;
+    const { operator } = this.stage;
     for (const [name, definition] of Object.entries(TABLES)) {
       await eventually(() => collect(operator.query({ sql: `CREATE TABLE IF NOT EXISTS ${name} ${definition}` })));
     }
-    const archive = this.accounts.open('archive');
-    const rows = this.accounts.newRows(ARCHIVE_ROWS, () => this.dice.between(0, 999));
-    const { run, ...change } = load(archive, rows);
-    const [requestId, startMs] = [newId(), history.nowMs()];
-    const counts = [await eventually(() => run(operator, { requestId }))];
-    const span = { client: 'operator', startMs, endMs: history.nowMs() };
-    archive.rows.writes.push({ ...change, ...span, counts, outcome: 'acknowledged' });
+    await this.fill(this.accounts.open('archive'), ARCHIVE_ROWS);
+    await this.fill(this.accounts.open('plain'), LARGE_LOAD_ROWS);
+    const pages = this.stage
+      .processes('worker')
+      .map(async ({ http }) => (await fetch(`http://${http}/metrics`)).text());
+    if (!(await Promise.all(pages)).join().includes('kind="build"')) throw new Error('no worker built the large load');
   }
 
   async start(): Promise<void> {
@@ -99,6 +98,16 @@ export class Workload {
       if ('value' in again) auditor.record({ ...result, kind: 'kept job result' }, again.value, startMs, endMs);
       else return;
     }
+  }
+
+  private async fill(account: Account, rowCount: number): Promise<void> {
+    const { operator, history } = this.stage;
+    const rows = this.accounts.newRows(rowCount, () => this.dice.between(0, 999));
+    const { run, ...change } = load(account, rows);
+    const [requestId, startMs] = [newId(), history.nowMs()];
+    const counts = [await eventually(() => run(operator, { requestId }))];
+    const span = { client: 'operator', startMs, endMs: history.nowMs() };
+    account.rows.writes.push({ ...change, ...span, counts, outcome: 'acknowledged' });
   }
 
   private async caller(name: string, heads: readonly TestProcess[]): Promise<Caller> {

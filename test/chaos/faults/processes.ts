@@ -4,7 +4,7 @@ import type { Injection, Role, Scene } from './scene.ts';
 
 const ROLES: readonly Role[] = ['node', 'worker', 'head', 'leader'];
 /** How long a process is given to reach the step at which it is to crash. */
-const CRASH_MS = 10_000;
+const CRASH_MS = 15_000;
 
 /** The saboteur's steps that the clients' own calls reach, by the process that dies there. */
 const STEPS: readonly (readonly [Role, string])[] = [

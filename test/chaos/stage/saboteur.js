@@ -80,7 +80,9 @@ async function sabotageNode() {
   crashAround(IndexNode.prototype, 'putFiles', { after: 'commit: files stored' });
   crashAround(Acceptor.prototype, 'accept', { before: 'commit: record received', after: 'commit: record stored' });
   crashAround(Acceptor.prototype, 'promise', { after: 'election: promise stored' });
-  crashAround(IndexNode.prototype, 'copyFile', { before: 'copy: order received', after: 'copy: file stored' });
+  for (const method of ['copyFile', 'copyFiles']) {
+    crashAround(IndexNode.prototype, method, { before: 'copy: order received', after: 'copy: file stored' });
+  }
   crashAround(Acceptor.prototype, 'collect', { before: 'compaction: old files doomed' });
 
   wrap(FileStore.prototype, 'isIntact', async (verify) => isOn('bug: skipped checksum') || verify());
