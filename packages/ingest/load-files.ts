@@ -3,7 +3,7 @@ import { dateOrderOf } from './cells/moment-reader.ts';
 import { Conversion } from './conversion.ts';
 import { skippedLines } from './grid/skipped-lines.ts';
 import { type InputFile, openInput, Spool } from './input/input-file.ts';
-import { badOption } from './messages.ts';
+import { badOption, shown } from './messages.ts';
 import { openSource } from './open-source.ts';
 import type { LoadInput, LoadOptions, LoadReport } from './options.ts';
 import { planColumns } from './plan-columns.ts';
@@ -28,6 +28,9 @@ export async function loadFiles(
     const table = replace ? undefined : existing;
     const knownNames = new Set(table?.columns.map(({ name }) => name.toLowerCase()));
     const context: ReadContext = { options, notices: new Set(), knownNames };
+    if (table && layout) {
+      context.notices.add(`Table ${shown(table.name)} exists, so it keeps its own layout. --replace makes it anew.`);
+    }
     const sources: Source[] = [];
     for (const file of files) sources.push(await openSource(file, spool, context));
     const plans = await planColumns(sources, table, context);

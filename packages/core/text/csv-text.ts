@@ -2,8 +2,8 @@ import { type Batch, rowsOf } from '../data/batch.ts';
 import type { Field } from '../data/types.ts';
 import { cellText } from './format-value.ts';
 
-/** Besides what CSV demands: whatever `slicebase load` would trim, or read as NULL, if it stood bare. */
-const NEEDS_QUOTES = /[",;\t\r\n]|^$|^[ \ufeff]| $|^\\N$/;
+/** Besides what CSV demands: whatever `slicebase load` would split, trim, or read as NULL, if it stood bare. */
+const NEEDS_QUOTES = /[",;|\p{Cc}]|^$|^[ \ufeff]| $|^\\N$/u;
 /** How a formula starts, in ASCII or full width, after any blanks that a spreadsheet would skip. */
 const FORMULA = /^[\t\r\n]|^[\s\p{Cc}]*[=+\-@＝＋－＠]/u;
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/;

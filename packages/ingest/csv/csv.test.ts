@@ -206,6 +206,12 @@ describe('layout', () => {
     expect(await read(content)).toMatchObject({ columns, rowCount });
   });
 
+  it('says that a table which exists takes no new layout', async () => {
+    const layout = { sortBy: ['a'] };
+    expect((await read('a\n1\n', { layout, into: { a: 'integer' } })).said).toMatch(/keeps its own layout/);
+    expect((await read('a\n1\n', { layout })).said).toBe('');
+  });
+
   it('obeys flags over its own judgement', async () => {
     expect((await read('a,b\nc,d\n', { header: false })).rowCount).toBe(2);
     expect((await read('1,2\n3,4\n', { header: true })).columns).toEqual(['1 bigint', '2 bigint']);
