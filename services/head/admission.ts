@@ -106,7 +106,7 @@ export class Admission {
 
   /** Stops every call, and refuses new ones. */
   close(): void {
-    this.open.abort(new SlicebaseError(SqlState.shuttingDown, 'the head is shutting down or no longer leads'));
+    this.open.abort(new SlicebaseError(SqlState.shuttingDown, 'the database was closed, or its head no longer leads'));
     this.log.close();
   }
 

@@ -85,7 +85,9 @@ export class Writes {
   }
 
   async close(): Promise<void> {
-    this.lifetime.abort(new SlicebaseError(SqlState.shuttingDown, 'the head is shutting down or no longer leads'));
+    this.lifetime.abort(
+      new SlicebaseError(SqlState.shuttingDown, 'the database was closed, or its head no longer leads'),
+    );
     await Promise.all([this.smallInserts.settled(), this.compactor.close()]);
   }
 

@@ -38,14 +38,16 @@ function crossJoin(context: Context, left: From, item: Node): From {
   const right = bindItem(context, item, left);
   if (left === NO_TABLE) return right;
   const columns = sideBySide(context, left, right).flat();
-  if ('RangeFunction' in item && right.relation.kind === 'expand' && readsColumns(right.relation.call.operands)) {
+  if (isLateral(item, right.relation)) {
     return { relation: expand(left.relation, right.relation.call), columns };
   }
   return { relation: join('inner', left.relation, right.relation, []), columns };
 }
 
-function readsColumns(exprs: readonly Expr[]): boolean {
-  return [...columnsOf(exprs)].some((index) => index < OUTER_COLUMNS);
+/** Whether the item is a function that reads the items before it. */
+function isLateral(item: Node, relation: Relation): relation is Relation & { readonly kind: 'expand' } {
+  if (!('RangeFunction' in item) || relation.kind !== 'expand') return false;
+  return [...columnsOf(relation.call.operands)].some((index) => index < OUTER_COLUMNS);
 }
 
 /** A function's arguments may read the columns of `earlier`. */
@@ -128,7 +130,10 @@ function bindJoin(context: Context, node: JoinExpr): From {
   if (!node.quals && !node.usingClause && !node.isNatural) {
     return aliased(context, crossJoin(context, left, node.rarg as Node), node.alias);
   }
-  const right = bindItem(context, node.rarg as Node);
+  const right = bindItem(context, node.rarg as Node, left);
+  if (isLateral(node.rarg as Node, right.relation)) {
+    throw source.unsupported('a function that reads the other side of any join but CROSS JOIN');
+  }
   const sides = sideBySide(context, left, right);
   const { columns, conditions } = node.quals
     ? {
