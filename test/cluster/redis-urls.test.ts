@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Child } from '../../services/cli/cluster/child.ts';
 import { freePort } from '../../services/cli/cluster/redis-server.ts';
-import { makeCertificate } from '../clients/served.ts';
-import { eventually, Session, TestCluster, TestRedis } from '../support/index.ts';
+import { eventually, makeCertificate, Session, TestCluster, TestRedis } from '../support/index.ts';
 
 const PASSWORD = 'p@ss/word';
 const LOGIN = `:${encodeURIComponent(PASSWORD)}@`;
