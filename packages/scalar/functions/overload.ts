@@ -52,7 +52,11 @@ export function accepts(parameter: ParameterKind, type: SqlType): boolean {
 }
 
 /** The parameters for a call with this many operands, or null. */
-export function parametersFor({ parameters, required, variadic }: Overload, count: number): ParameterKind[] | null {
+export function parametersFor(
+  { parameters, required, variadic }: Overload,
+  count: number,
+): readonly ParameterKind[] | null {
+  if (count === parameters.length) return parameters;
   if (count < required || (count > parameters.length && !variadic)) return null;
   return Array.from({ length: count }, (_, index) => parameters[Math.min(index, parameters.length - 1)]);
 }

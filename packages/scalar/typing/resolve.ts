@@ -53,7 +53,7 @@ function coerce(operand: Operand, parameter: ParameterKind, others: readonly Ope
 
 /** A call of the overload that needs the fewest conversions, or null if none fits. */
 export function resolveCall(name: string, operands: readonly Operand[]): Expr | null {
-  let best: { overload: Overload; parameters: ParameterKind[]; cost: number } | undefined;
+  let best: { overload: Overload; parameters: readonly ParameterKind[]; cost: number } | undefined;
   for (const overload of overloadsOf(name)) {
     const parameters = overload.returns && parametersFor(overload, operands.length);
     if (!parameters) continue;
