@@ -5,7 +5,8 @@ import { clearMask, type Mask } from './mask.ts';
 export interface CodeSlices {
   readonly sliceCount: number;
   readonly maxCode: bigint;
-  slice(index: number): Address;
+  /** Give `pickedRows` if only so many of its rows will be read. */
+  slice(index: number, pickedRows?: number): Address;
 }
 
 /** Both ends are included. */

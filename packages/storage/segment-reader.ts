@@ -29,7 +29,7 @@ export interface SegmentReader {
 
 type SegmentFiles = Pick<SegmentRead, 'rowCount' | 'packs' | 'deletes'>;
 
-/** Reads nothing yet. `counters.slicesRead` rises once for each slice that is used. */
+/** Reads nothing yet. `counters.slicesRead` rises once for each slice that is used for more than a few rows. */
 export function openSegment(
   read: SegmentFiles,
   files: StoredFiles,

@@ -12,8 +12,8 @@ export interface Codes {
   readonly sliceCount: number;
   /** No row's code is greater. */
   readonly maxCode: bigint;
-  /** Slice 0 is the least significant. */
-  slice(index: number): Address;
+  /** Slice 0 is the least significant. Give `pickedRows` if only so many of its rows will be read. */
+  slice(index: number, pickedRows?: number): Address;
 }
 
 /** Distinct strings in code point order. A string's code is its place. */

@@ -21,6 +21,8 @@ export interface OpenPack {
 
 /** Pool keys for each column: its sections, and last its descriptor. */
 const KEYS_PER_COLUMN = 256;
+/** A slice counts as read unless fewer rows are picked from it than it has cache lines. */
+const CACHE_LINE_ROWS = 512;
 
 function locate(pack: OpenPack, position: number, claim: Claim): { descriptor: Descriptor; sectionsAt: number } {
   const directory = pack.lease.hold(pack.owner, 'directory', (own) => {
@@ -110,9 +112,11 @@ export class ColumnBlock {
   codes(firstSection: number, maxCode: bigint, rowCount = this.pack.rowCount): Codes {
     const sliceCount = bitLength(maxCode);
     const addresses: Address[] = new Array(sliceCount).fill(0);
-    const slice = (index: number): Address => {
-      if (addresses[index] === 0) {
-        addresses[index] = this.slice(firstSection + index, rowCount);
+    const counted: boolean[] = new Array(sliceCount).fill(false);
+    const slice = (index: number, pickedRows = rowCount): Address => {
+      if (addresses[index] === 0) addresses[index] = this.slice(firstSection + index, rowCount);
+      if (!counted[index] && pickedRows * CACHE_LINE_ROWS >= rowCount) {
+        counted[index] = true;
         this.pack.counters.slicesRead++;
       }
       return addresses[index];

@@ -43,7 +43,9 @@ export class Rows {
     const { list, length, start, end } = this;
     const sliceCount = length === 0 ? 0 : Math.min(32, codes.sliceCount - firstSlice);
     const table = scratch.allocate(4 * sliceCount);
-    for (let index = 0; index < sliceCount; index++) heap.u32[(table >>> 2) + index] = codes.slice(firstSlice + index);
+    for (let index = 0; index < sliceCount; index++) {
+      heap.u32[(table >>> 2) + index] = codes.slice(firstSlice + index, length);
+    }
     const first = start - (start % BAND_ROWS);
     const span = Math.ceil((end - first) / BAND_ROWS) * BAND_ROWS;
     const out = scratch.allocate(4 * (list === null ? span : length));
