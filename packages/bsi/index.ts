@@ -13,6 +13,7 @@ export { narrowByTable } from './probe.ts';
 export { allSlices, type CodeRange, type CodeSlices, narrowToRange } from './range.ts';
 export { BoundHeap, extremeBound } from './ranking/bound-heap.ts';
 export { type Axis, addAbsolute, addLinear, addSquare } from './ranking/distance-bounds.ts';
+export { RowBounds } from './ranking/row-bounds.ts';
 export { dropRowsFrom, TopSearch } from './ranking/top-search.ts';
 export { bitLength, type Sliced, slicedBit, slicedInput } from './sliced.ts';
 export { signedDigits, sumBounds, sumByDepth, type WeightedTerm } from './sum-by-depth.ts';

@@ -2,7 +2,7 @@ import { kernelsOf } from './instance.ts';
 import { type Address, heap } from './memory.ts';
 import { scratch } from './scratch.ts';
 
-/** The loops behind packages/bsi. Each is described in assembly/, in compare.ts, circuit.ts, sparse.ts or codes.ts. */
+/** The loops behind packages/bsi. Each is described in assembly/, in compare.ts, circuit.ts, sparse.ts, row-bounds.ts or codes.ts. */
 interface SliceKernels {
   narrowToRange(
     mask: Address,
@@ -24,6 +24,15 @@ interface SliceKernels {
     count: number,
   ): void;
   unpackBytes(vector: Address, sizeBytes: number, packed: Address, offsets: Address, count: number): void;
+  boundRows(
+    lows: Address,
+    highs: Address,
+    words: Address,
+    rows: Address,
+    count: number,
+    terms: Address,
+    termCount: number,
+  ): void;
   scaleAndAddCodes(codes: Address, factor: number, addends: Address, count: number): void;
   multiplyCodes(codes: Address, factors: Address, count: number): void;
   flipCodes(codes: Address, sliceCount: number, count: number): void;

@@ -35,12 +35,15 @@ export interface SegmentKey {
   readonly sieve: Sieve | null;
 }
 
-/** A way to rule rows out one at a time, far more cheaply than the row path can. */
+/** A way to rule rows out one at a time, more cheaply than the row path can. */
 export interface Sieve {
   /** Roughly what it takes for a row. */
-  readonly rowCostNs: number;
-  /** The rows of the mask, none of which is NULL, that may trail neither the cutoff nor `limit` others. */
-  sift(mask: Mask, limit: number, cutoff: Value): Uint32Array;
+  rowCostNs(tightness: number): number;
+  /**
+   * The rows of the mask, none of which is NULL, that may trail neither the cutoff nor `limit` others. It tells rows apart
+   * at least as well as a pass of this tightness would.
+   */
+  sift(mask: Mask, limit: number, cutoff: Value, tightness: number): Uint32Array;
 }
 
 /** A code for each row, which says how early its key could come at best. */

@@ -107,6 +107,15 @@ describe('bounds leave under one row in twenty to refine', () => {
   });
 });
 
+test('the few rows that a filter leaves are sifted, and no slice of the key is read whole', () => {
+  const conditions = [sql.operator('<', SERIAL, number(100))];
+  const operation = { kind: 'rank', order: [down(weighted(UNIFORM))], limit: LIMIT, outputs: [] } as const;
+  const ranked = table.scan(conditions, operation, { path: 'auto' });
+  expect(table.counters.rowsRefined).toBeLessThan(2 * LIMIT);
+  expect(table.counters.slicesRead).toBeLessThanOrEqual(2 * Math.ceil(Math.log2(SEGMENT_ROWS)));
+  expect(ranked).toEqual(table.scan(conditions, operation, { path: 'rows' }));
+});
+
 test('a segment that cannot reach the cutoff has no slice read', () => {
   rank(table, [up(SERIAL)]);
   expect(table.counters).toMatchObject({ slicesRead: Math.ceil(Math.log2(SEGMENT_ROWS)), rowsRefined: LIMIT });

@@ -2,13 +2,14 @@ import { BoundHeap, Circuit, copyMask, keepRows, type Mask } from '../../bsi/ind
 import { LIMITS } from '../../core/index.ts';
 import { type Address, scratch } from '../../kernels/index.ts';
 import type { SegmentScan } from '../slices/index.ts';
-import type { Bound, Key, KeyValue, SegmentKey } from './key.ts';
+import type { Bound, Key, KeyValue, SegmentKey, Sieve } from './key.ts';
 import { Extent } from './score/extent.ts';
 import type { Grid } from './score/grid.ts';
 import { limitOf, type Measure } from './score/measure.ts';
 import { addScore, place, presentRows, unboundedRows } from './score/place.ts';
 import type { Score } from './score/score.ts';
-import { VectorSieve } from './vectors/vector-sieve.ts';
+import { TermSieve } from './sieves/term-sieve.ts';
+import { VectorSieve } from './sieves/vector-sieve.ts';
 
 /** Rough costs. They choose between plans that all give the same answer. */
 const COST_NS = {
@@ -41,7 +42,8 @@ class SegmentScore implements SegmentKey {
   readonly unbounded: Address | null;
   readonly rowCostNs: number;
   readonly mostTightness: number;
-  readonly sieve: VectorSieve | null;
+  readonly sieve: Sieve | null;
+  private readonly vectors: VectorSieve | null;
   private readonly finestUnit: number;
 
   constructor(
@@ -52,9 +54,10 @@ class SegmentScore implements SegmentKey {
   ) {
     const { termCount, sliceCount, whole, leastStep, margin, firstUnit, halvingsPerSlice } = extent;
     const { sliceBytes } = segment.reader;
-    this.sieve = VectorSieve.of(measure, segment);
+    this.vectors = VectorSieve.of(measure, segment);
+    this.sieve = this.vectors ?? TermSieve.of(measure, score, extent, segment.context);
     this.present = presentRows(score, sliceBytes);
-    this.unbounded = this.sieve ? this.sieve.unbounded() : unboundedRows(score, sliceBytes);
+    this.unbounded = this.vectors ? this.vectors.unbounded() : unboundedRows(score, sliceBytes);
     this.rowCostNs = COST_NS.row + COST_NS.rowTerm * termCount + COST_NS.rowSlice * sliceCount;
     // Whole weights are exact at a unit of 1, and that settles ties. A unit finer than the margin would tell nothing.
     this.finestUnit = Math.max(whole ? 1 : Math.min(leastStep / 8, firstUnit), margin);
@@ -109,7 +112,7 @@ class SegmentScore implements SegmentKey {
     const { measure } = this;
     const { whole, margin } = this.extent;
     const { most, exact } = limitOf(measure, value);
-    if (measure.curve === 'cosine') return (this.sieve?.mostProduct(most) ?? Infinity) + margin;
+    if (measure.curve === 'cosine') return (this.vectors?.mostProduct(most) ?? Infinity) + margin;
     if (!whole) return most + margin;
     return (exact && !orTie ? Math.ceil(most) - 1 : Math.floor(most)) + margin;
   }

@@ -1,9 +1,9 @@
 import { clearMask, copyMask, countRows, dropRows, keepRows, type Mask } from '../../bsi/index.ts';
 import { LIMITS, type Operation } from '../../core/index.ts';
-import { type Address, maskBytes, scratch } from '../../kernels/index.ts';
+import { type Address, maskBytes, scratch, setMaskRows } from '../../kernels/index.ts';
 import type { TopRows } from '../rows/index.ts';
 import type { SegmentScan } from '../slices/index.ts';
-import type { SegmentKey } from './key.ts';
+import type { SegmentKey, Sieve } from './key.ts';
 import { Pass } from './pass.ts';
 
 /** A sample must be large enough for its first rows to be rare, and small enough to cost little. */
@@ -15,13 +15,15 @@ const FOLLOW_UP_TIGHTNESS = 3;
 
 /**
  * Finds a segment's share of the first rows. It bounds every contender from the leading slices, refines the likeliest to
- * get a cutoff, and drops the rows that cannot reach it. If too many survive it reads more slices; then it refines the
- * rest. Every choice here is one of cost: the rows that are dropped could never have been in the answer.
+ * get a cutoff, and drops the rows that cannot reach it. If too many survive it reads more slices; then it sifts the
+ * rest one by one, and refines what is left. Every choice here is one of cost: the rows that are dropped could never have been in the answer.
  */
 export class SegmentSearch {
   /** The rows that have been neither dropped nor refined. */
   private readonly contenders: Mask;
   private readonly insists: boolean;
+  /** Null once it has been used. */
+  private sieve: Sieve | null;
 
   constructor(
     private readonly operation: Extract<Operation, { kind: 'rank' }>,
@@ -32,8 +34,9 @@ export class SegmentSearch {
     mask: Mask,
   ) {
     this.contenders = copyMask(mask);
+    this.sieve = key.sieve;
     this.insists = segment.context.settings.path === 'slices';
-    if (key.unbounded !== null) this.refine(this.take(key.unbounded, true));
+    if (key.unbounded !== null) this.refine(this.take(key.unbounded));
     const value = top.cutoff()?.[0] ?? null;
     if (value === null || !key.trails(value)) return;
     if (key.present !== null && operation.order[0].nullsFirst) dropRows(this.contenders, key.present);
@@ -65,23 +68,24 @@ export class SegmentSearch {
 
   /** Settles every contender. Returns the tightness that the next segment should start from. */
   run(firstTightness: number): number {
-    const { contenders, key } = this;
-    let nextTightness = firstTightness;
-    let count = countRows(contenders);
-    for (let tightness = firstTightness, stride = 0; this.isWorthPass(tightness, count); tightness += stride) {
-      const isLoose = this.pass(contenders, tightness);
+    const { contenders } = this;
+    let [tightness, nextTightness, stride] = [firstTightness, firstTightness, 0];
+    for (let count = countRows(contenders), isLoose = true; count > 0; ) {
       const before = count;
-      count = countRows(contenders);
-      if (!isLoose) break;
-      if (stride === 0 && this.isWorthSlice(tightness, count / 4, before)) nextTightness++;
-      stride = Math.max(FOLLOW_UP_TIGHTNESS, this.nextStride(tightness, stride, before, count));
+      if (isLoose && this.isWorthPass(tightness, count)) {
+        isLoose = this.pass(contenders, tightness);
+        count = countRows(contenders);
+        if (isLoose && stride === 0 && this.isWorthSlice(tightness, count / 4, before)) nextTightness++;
+        stride = Math.max(FOLLOW_UP_TIGHTNESS, this.nextStride(tightness, stride, before, count));
+        tightness += stride;
+      } else if (this.sieve && this.canDrop(count)) {
+        this.sift(this.sieve, tightness);
+        count = countRows(contenders);
+      } else {
+        this.refine(contenders);
+        break;
+      }
     }
-    if (count === 0) return nextTightness;
-    if (key.sieve) {
-      if (key.present !== null) this.refine(this.take(key.present, false));
-      const kept = key.sieve.sift(contenders, this.operation.limit, this.top.cutoff()?.[0] ?? null);
-      if (kept.length > 0) this.top.addInput(this.segment.input(kept));
-    } else this.refine(contenders);
     return nextTightness;
   }
 
@@ -93,26 +97,31 @@ export class SegmentSearch {
     return leap > 0 ? leap : Math.min(stride + 1, FOLLOW_UP_TIGHTNESS);
   }
 
-  private get rowCostNs(): number {
-    return (this.key.sieve ?? this.key).rowCostNs;
+  private rowCostNs(tightness: number): number {
+    return this.sieve?.rowCostNs(tightness) ?? this.key.rowCostNs;
   }
 
   private passCostNs(tightness: number, count: number): number {
     return this.key.passCostNs(tightness, this.contenders.sizeBytes, count);
   }
 
+  private canDrop(count: number): boolean {
+    return count > (this.top.cutoff() === null ? this.operation.limit : 0);
+  }
+
   private isWorthPass(tightness: number, count: number): boolean {
-    if (count === 0 || (count <= this.operation.limit && this.top.cutoff() === null)) return false;
-    return this.insists || count * this.rowCostNs > PASS_PAYOFF * this.passCostNs(tightness, count);
+    if (!this.canDrop(count)) return false;
+    return this.insists || count * this.rowCostNs(tightness) > PASS_PAYOFF * this.passCostNs(tightness, count);
   }
 
   /** Whether one more slice in a pass over `count` rows would cost less than settling most of its survivors does. */
   private isWorthSlice(tightness: number, survivors: number, count: number): boolean {
-    const settlingNs = Math.min(
-      survivors * this.rowCostNs,
-      this.passCostNs(tightness + FOLLOW_UP_TIGHTNESS, survivors),
-    );
-    return 0.75 * settlingNs > this.passCostNs(tightness + 1, count) - this.passCostNs(tightness, count);
+    const savedNs = 0.75 * this.settlingNs(tightness + FOLLOW_UP_TIGHTNESS, survivors);
+    return savedNs > this.passCostNs(tightness + 1, count) - this.passCostNs(tightness, count);
+  }
+
+  private settlingNs(tightness: number, count: number): number {
+    return Math.min(count * this.rowCostNs(tightness), this.passCostNs(tightness, count));
   }
 
   /** Drops or refines some of the rows. Returns whether a tighter pass could do more. */
@@ -136,19 +145,27 @@ export class SegmentSearch {
     });
   }
 
-  /** A better cutoff can wait while the survivors are few enough for a tighter pass to pick the likeliest cheaply. */
+  /** A better cutoff can wait while the survivors are few enough for a sieve or a tighter pass to pick the likeliest. */
   private isWorthSeeding(tightness: number, count: number): boolean {
     const { limit } = this.operation;
     if (count <= 2 * limit) return false;
     const next = tightness + FOLLOW_UP_TIGHTNESS;
-    const followsUp = tightness < this.key.mostTightness && this.isWorthPass(next, count);
-    return !followsUp || this.passCostNs(next, count) > 4 * (this.passCostNs(next, 0) + limit * this.key.rowCostNs);
+    const followsUp = tightness < this.key.mostTightness && (this.sieve !== null || this.isWorthPass(next, count));
+    return !followsUp || this.settlingNs(next, count) > 4 * (this.passCostNs(next, 0) + limit * this.key.rowCostNs);
   }
 
-  /** Removes, and returns, the contenders that are among `rows` or, if not `inside`, are not. */
-  private take(rows: Address, inside: boolean): Mask {
+  /** What it cannot tell apart, such as ties and NULLs, it leaves to further passes. */
+  private sift(sieve: Sieve, tightness: number): void {
+    const { contenders, key, top } = this;
+    const rows = this.take(key.present ?? contenders.address);
+    setMaskRows(contenders.address, sieve.sift(rows, this.operation.limit, top.cutoff()?.[0] ?? null, tightness));
+    this.sieve = null;
+  }
+
+  /** Removes, and returns, the contenders that are among `rows`. */
+  private take(rows: Address): Mask {
     const taken = copyMask(this.contenders);
-    (inside ? keepRows : dropRows)(taken, rows);
+    keepRows(taken, rows);
     dropRows(this.contenders, taken.address);
     return taken;
   }

@@ -5,6 +5,7 @@ export * from './circuit';
 export * from './codes';
 export * from './compare';
 export * from './masks';
+export * from './row-bounds';
 export * from './sparse';
 export * from './vectors';
 export * from './strings';

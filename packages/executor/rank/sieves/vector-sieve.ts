@@ -1,20 +1,11 @@
 import type { Mask } from '../../../bsi/index.ts';
 import type { TaskContext, Value } from '../../../core/index.ts';
-import {
-  type Address,
-  BLOCK_BYTES,
-  CODE_BLOCK,
-  f64At,
-  maskKernels,
-  scratch,
-  u32At,
-  VectorSum,
-  vectorKernels,
-} from '../../../kernels/index.ts';
+import { type Address, CODE_BLOCK, f64At, scratch, u32At, VectorSum, vectorKernels } from '../../../kernels/index.ts';
 import type { SegmentScan } from '../../slices/index.ts';
 import type { Sieve } from '../key.ts';
 import { blurOf, limitOf, type Measure } from '../score/measure.ts';
 import type { VectorDistance } from '../score/score.ts';
+import { BATCH_ROWS, forBatches } from './batches.ts';
 import { CodeFilter } from './code-filter.ts';
 import { Shortlist } from './shortlist.ts';
 import { StoredVectors } from './stored-vectors.ts';
@@ -29,10 +20,6 @@ const SUMS = {
 const COST_NS = { row: 3, float: 0.25, code: 0.04 } as const;
 /** Below this many dimensions, a block of codes is mostly padding. */
 const FEWEST_CODED_DIMENSIONS = 12;
-/** Batches start small, so that there is soon a limit to drop rows by. */
-const BATCH_ROWS = { first: 32, most: 2048 } as const;
-/** Rows are listed from this much of the mask at a time. */
-const LISTED_BYTES = 8 * BLOCK_BYTES;
 /** More than underflow can take from a sum of f32 products. */
 const TINY = 2 ** -120;
 
@@ -42,7 +29,6 @@ const TINY = 2 ** -120;
  * times the metric's sum, or times the negative cosine.
  */
 export class VectorSieve implements Sieve {
-  readonly rowCostNs: number;
   private readonly pointNorm: number;
   /** Twice the most that the roundings of an f32 sum can come to, relative to its terms' sizes. */
   private readonly roundoff: number;
@@ -58,7 +44,6 @@ export class VectorSieve implements Sieve {
     // Codes bound a distance from below alone, which is no use in finding the farthest.
     this.usesCodes =
       point.length >= FEWEST_CODED_DIMENSIONS && (measure.sign > 0 || SUMS[metric] === VectorSum.product);
-    this.rowCostNs = COST_NS.row + (this.usesCodes ? COST_NS.code : COST_NS.float) * point.length;
     this.pointNorm = Math.sqrt(point.reduce((sum, value) => sum + value * value, 0));
     this.roundoff = (point.length + 8) * 2 ** -23;
   }
@@ -68,6 +53,10 @@ export class VectorSieve implements Sieve {
     const { distance } = measure;
     const vectors = distance && StoredVectors.of(segment, distance.column);
     return vectors && new VectorSieve(vectors, distance, measure, segment.context);
+  }
+
+  rowCostNs(): number {
+    return COST_NS.row + (this.usesCodes ? COST_NS.code : COST_NS.float) * this.distance.point.length;
   }
 
   unbounded(): Address | null {
@@ -101,7 +90,10 @@ export class VectorSieve implements Sieve {
       const blocksPerRow = (filter?.blocksRead ?? 0) / this.vectors.rowCount;
       context.counters.slicesRead += Math.ceil(8 * CODE_BLOCK.dimensions * blocksPerRow);
     });
-    return shortlist.finish();
+    const kept = shortlist.finish();
+    // Those that go on to the row path are counted there.
+    context.counters.rowsRefined -= kept.length;
+    return kept;
   }
 
   /** All three lie in kernel memory. */
@@ -137,26 +129,6 @@ export class VectorSieve implements Sieve {
         const error = sum * roundoff + TINY;
         shortlist.offer(rows[i], sign * sum - error, sign * sum + error);
       }
-    }
-  }
-}
-
-/** Lists the mask's rows in scratch, in batches that grow. `visit` may overwrite each. */
-function forBatches({ address, sizeBytes }: Mask, visit: (rows: Address, count: number) => void): void {
-  const rows = scratch.allocate(4 * 8 * LISTED_BYTES);
-  let seen = 0;
-  for (let offset = 0; offset < sizeBytes; offset += LISTED_BYTES) {
-    const listed = maskKernels.maskToRows(
-      rows,
-      address + offset,
-      Math.min(LISTED_BYTES, sizeBytes - offset),
-      8 * offset,
-    );
-    for (let start = 0; start < listed; ) {
-      const count = Math.min(listed - start, Math.max(BATCH_ROWS.first, seen >> 1), BATCH_ROWS.most);
-      visit(rows + 4 * start, count);
-      start += count;
-      seen += count;
     }
   }
 }
