@@ -69,7 +69,7 @@ test('an export piped into a load on the same folder makes the same table', asyn
   );
   for (const columns of ['n, s', 's']) {
     const query = `SELECT ${columns} FROM`;
-    const loader = start('load', '-', '--table', 'copy', '--replace');
+    const loader = start('load', '-', '--table', 'copy', '--replace', '--blank-rows', 'keep');
     start('sql', '--format', 'csv', `${query} whole`).stdout.pipe(loader.stdin);
     expect(await once(loader, 'exit')).toEqual([0, null]);
     const [copy, whole] = (await answers(`${query} copy`, `${query} whole`)) as unknown[][];

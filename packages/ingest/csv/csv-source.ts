@@ -12,7 +12,7 @@ import { type Sniffed, sniff } from './sniff.ts';
 const HEAD_BYTES = [512 * KiB, 8 * MiB, LIMITS.rowBytes + MiB];
 
 export async function openCsv(file: InputFile, context: ReadContext): Promise<Source> {
-  const { dialect, layout, isPlain, hasRowNames } = await sniffHead(file, context);
+  const { dialect, layout, hasRowNames } = await sniffHead(file, context);
   if (hasRowNames) {
     context.notices.add(
       `${file.name}: the header is one name short, so each row's first value was taken for its name, as R writes it.`,
@@ -32,7 +32,7 @@ export async function openCsv(file: InputFile, context: ReadContext): Promise<So
     }
   }
   const delimiter = dialect.delimiter === NONE ? undefined : String.fromCharCode(dialect.delimiter);
-  const blankRows = context.options.blankRows ?? (isPlain ? 'keep' : 'skip');
+  const blankRows = context.options.blankRows ?? 'skip';
   return new GridSource({ file, unit: 'line', delimiter, layout, blankRows, records }, context);
 }
 

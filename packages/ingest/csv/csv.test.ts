@@ -85,14 +85,14 @@ describe('rows with no values', () => {
     ],
     ['a\n\n1\n \n\n', [[null], ['1'], [null]]],
     ['a\n\n', [[null]]],
-  ])('are rows in %j, as a database writes it', async (content, expected) => {
+  ])('are rows in %j, when they are asked for', async (content, expected) => {
     const { rows, said } = await read(content);
-    expect(rows).toEqual(expected);
-    expect(said).toMatch(/with no values.*--blank-rows skip/);
-    expect((await read(content, { blankRows: 'skip' })).rows).toEqual(expected.filter(([a]) => a !== null));
+    expect(rows).toEqual(expected.filter(([a]) => a !== null));
+    expect(said).toMatch(/blank row.*--blank-rows keep/);
+    expect((await read(content, { blankRows: 'keep' })).rows).toEqual(expected);
   });
 
-  it.each(['a,b\r\n1,x\r\n,\r\n', 'a;b\n1;x\n;\n', 'Sales\na,b\n1,x\n,\n'])(
+  it.each(['a,b\n1,x\n,\n', 'a,b\r\n1,x\r\n,\r\n', 'a;b\n1;x\n;\n', 'Sales\na,b\n1,x\n,\n'])(
     'are skipped in %j, as a spreadsheet writes it',
     async (content) => {
       const { rows, said } = await read(content);
@@ -119,6 +119,7 @@ it.each([['x|y'], ['a', 'b']])('reads back what CsvWriter wrote under %j', async
           rows,
         ),
       ),
+    { blankRows: 'keep' },
   );
   expect(loaded.fields).toEqual(fields);
   expect(loaded.rows).toEqual(rows);

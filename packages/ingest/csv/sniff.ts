@@ -7,15 +7,13 @@ import { CsvScanner, type Dialect, NONE } from './scanner.ts';
 
 /** In order of preference: text and numbers often hold commas, and seldom the others. */
 const DELIMITERS = ['\t', ';', '|', ','];
-const [LF, CR, SEMICOLON, BACKSLASH] = [10, 13, 59, 92];
+const BACKSLASH = 92;
 /** The header of R's `write.table`, by default. */
 const SPACED_NAMES = /^"[^"\n]*"( "[^"\n]*")+[\r\n]/;
 
 export interface Sniffed {
   readonly dialect: Dialect;
   readonly layout: Layout;
-  /** As databases write: the table starts on line 1, which ends in a bare LF, and no semicolon separates. */
-  readonly isPlain: boolean;
   /** Whether the header was given an empty first name, for a column of row names. */
   readonly hasRowNames: boolean;
 }
@@ -117,8 +115,6 @@ function tryDialect({ name, bytes, isWhole }: Head, dialect: Dialect, context: R
   return {
     dialect,
     layout,
-    isPlain:
-      first.line === 1 && dialect.delimiter !== SEMICOLON && bytes.find((byte) => byte === LF || byte === CR) === LF,
     hasRowNames: named !== undefined,
     score: fitting.length / (rows.length + titles.length / 8),
     faultCount: scanner.faults.size,

@@ -97,11 +97,8 @@ export class GridSource implements Source {
     const skippedCount = blank + empty - keptCount;
     const isGuess = empty > 0 && this.grid.blankRows !== undefined && this.context.options.blankRows === undefined;
     if (skippedCount > 0) {
-      const advice = isGuess && keptCount === 0 ? ' For rows of NULLs, use --blank-rows keep.' : '';
+      const advice = isGuess ? ' For rows of NULLs, use --blank-rows keep.' : '';
       this.notice(`skipped ${counted(skippedCount, 'blank row')}.${advice}`);
-    }
-    if (isGuess && keptCount > 0) {
-      this.notice(`loaded ${counted(keptCount, 'row')} with no values. To leave out such rows, use --blank-rows skip.`);
     }
   }
 
