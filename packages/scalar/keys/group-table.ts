@@ -4,6 +4,8 @@ import { KeyCodec } from './key-codec.ts';
 
 /** Rows encoded at a time, so that their words stay in cache. */
 const BLOCK_ROWS = 4096;
+/** A table of no more slots than this stays in cache by itself. */
+const CACHED_SLOTS = 2 ** 16;
 /** Differs in each process, so that no fixed set of keys always collides. Ids do not depend on it. */
 const SEED = (Math.random() * 2 ** 32) | 0;
 
@@ -13,7 +15,10 @@ export class GroupTable {
   private readonly codecs: readonly KeyCodec[];
   private readonly stride: number;
   private readonly dense = new DenseCache();
-  /** Open addressing, at most half full: an id + 1, or 0. */
+  /**
+   * Open addressing, at most half full: an id + 1, or 0. The bits that no id needs are those of the key's hash, so that
+   * other keys are seldom fetched to be compared.
+   */
   private slots = new Int32Array(64);
   private words: Int32Array;
 
@@ -75,18 +80,21 @@ export class GroupTable {
   private probe(keys: Int32Array, ids: Int32Array, adding: boolean): void {
     const { slots, words, stride } = this;
     const mask = slots.length - 1;
-    // A pass of its own leaves the next loop short, so that its cache misses overlap.
-    for (let row = 0; row < ids.length; row++) ids[row] = hash(keys, row * stride, stride) & mask;
+    hashBlock(keys, stride, slots, ids);
     for (let row = 0, at = 0; row < ids.length; row++, at += stride) {
-      let slot = ids[row];
-      let id = slots[slot] - 1;
-      while (id >= 0 && !sameWords(words, id * stride, keys, at, stride)) {
+      const tag = ids[row] & ~mask;
+      let slot = ids[row] & mask;
+      let id = -1;
+      for (let entry = slots[slot]; entry !== 0; entry = slots[slot]) {
+        if ((entry & ~mask) === tag && sameWords(words, ((entry & mask) - 1) * stride, keys, at, stride)) {
+          id = (entry & mask) - 1;
+          break;
+        }
         slot = (slot + 1) & mask;
-        id = slots[slot] - 1;
       }
       if (id < 0 && adding) {
         id = this.size++;
-        slots[slot] = id + 1;
+        slots[slot] = tag | (id + 1);
         for (let i = 0; i < stride; i++) words[id * stride + i] = keys[at + i];
       }
       ids[row] = id;
@@ -98,14 +106,36 @@ export class GroupTable {
     const { stride } = this;
     const slots = new Int32Array(2 ** Math.ceil(Math.log2(size * 2)));
     const words = new Int32Array((slots.length / 2) * stride);
-    words.set(this.words);
-    const mask = slots.length - 1;
-    for (let id = 0; id < this.size; id++) {
-      let slot = hash(words, id * stride, stride) & mask;
-      while (slots[slot] !== 0) slot = (slot + 1) & mask;
-      slots[slot] = id + 1;
+    words.set(this.words.subarray(0, this.size * stride));
+    const hashes = new Int32Array(Math.min(this.size, BLOCK_ROWS));
+    for (let firstId = 0; firstId < this.size; firstId += BLOCK_ROWS) {
+      const block = hashes.subarray(0, this.size - firstId);
+      hashBlock(words.subarray(firstId * stride), stride, slots, block);
+      placeDistinct(slots, block, firstId);
     }
     [this.slots, this.words] = [slots, words];
+  }
+}
+
+/** Keeps the compiler from dropping the reads that only bring slots into cache. */
+const SINK = new Int32Array(1);
+
+/** Hashes some keys, and reads each one's slot in a loop with no branch, where the cache misses overlap. */
+function hashBlock(keys: Int32Array, stride: number, slots: Int32Array, hashes: Int32Array): void {
+  const mask = slots.length - 1;
+  for (let row = 0; row < hashes.length; row++) hashes[row] = hash(keys, row * stride, stride);
+  if (slots.length <= CACHED_SLOTS) return;
+  let seen = 0;
+  for (let row = 0; row < hashes.length; row++) seen |= slots[hashes[row] & mask];
+  SINK[0] = seen;
+}
+
+function placeDistinct(slots: Int32Array, hashes: Int32Array, firstId: number): void {
+  const mask = slots.length - 1;
+  for (let row = 0; row < hashes.length; row++) {
+    let slot = hashes[row] & mask;
+    while (slots[slot] !== 0) slot = (slot + 1) & mask;
+    slots[slot] = (hashes[row] & ~mask) | (firstId + row + 1);
   }
 }
 
