@@ -55,7 +55,9 @@ await step('kernels', ['packages/kernels/assembly'], () =>
   run(
     'assemblyscript/bin/asc.js',
     'packages/kernels/assembly/index.ts',
-    ...'--outFile dist/kernels.wasm -O3 --enable simd --runtime stub --importMemory --noAssert --use abort='.split(' '),
+    ...'--outFile dist/kernels.wasm -O3 --enable simd --runtime stub --importMemory --zeroFilledMemory --noAssert --use abort='.split(
+      ' ',
+    ),
   ),
 );
 

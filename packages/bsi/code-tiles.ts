@@ -8,7 +8,7 @@ const TILE_BYTES = 4096;
 const TILE_ROWS = TILE_BYTES * 8;
 
 /** Below this share of a tile's rows, fetching each row's bits is cheaper than transposing them all. */
-const GATHER_DENSITY = 1 / 16;
+const GATHER_DENSITY = 3 / 32;
 
 /** Slices as the decoding kernels take them. */
 export interface SliceList {
@@ -43,16 +43,40 @@ export class CodeTiles {
     this.listed = false;
     do {
       this.offsetBytes += this.sizeBytes;
-      this.sizeBytes = Math.min(TILE_BYTES, this.mask.sizeBytes - this.offsetBytes);
-      if (this.sizeBytes === 0) return false;
-      this.count = maskKernels.maskCount(this.mask.address + this.offsetBytes, this.sizeBytes);
+      [this.sizeBytes, this.count] = [0, 0];
+      if (this.offsetBytes === this.mask.sizeBytes) return false;
+      this.extend();
     } while (this.count === 0);
     return true;
+  }
+
+  /** Takes one stretch of the mask or, while they are sparse, as many as the buffers hold: long runs are prefetched. */
+  private extend(): void {
+    const { address, sizeBytes } = this.mask;
+    for (let at = this.offsetBytes; at < sizeBytes; at += TILE_BYTES) {
+      const moreBytes = Math.min(TILE_BYTES, sizeBytes - at);
+      const more = maskKernels.maskCount(address + at, moreBytes);
+      const isDense = more >= moreBytes * 8 * GATHER_DENSITY;
+      if (this.sizeBytes > 0 && (isDense || this.count + more > TILE_ROWS)) return;
+      this.sizeBytes += moreBytes;
+      this.count += more;
+      if (isDense) return;
+    }
   }
 
   /** The share of the current tile's rows that are in the mask. */
   get density(): number {
     return this.count / (this.sizeBytes * 8);
+  }
+
+  /** If so, the tile may have more rows than a buffer holds, and only those in the mask can be read. */
+  get isSparse(): boolean {
+    return this.count < this.sizeBytes * 8 * GATHER_DENSITY;
+  }
+
+  /** Counts and reads all the rows of a tile that is not sparse, as if the mask had them. */
+  takeEveryRow(): void {
+    this.count = this.sizeBytes * 8;
   }
 
   /** The tile's rows that are in the mask, as ascending u32s. */
@@ -67,8 +91,7 @@ export class CodeTiles {
   read(slices: SliceList, out: Address): void {
     if (slices.count === 0) heap.u8.fill(0, out, out + 4 * this.count);
     else if (this.density === 1) this.readEveryRow(slices, out);
-    else if (this.density < GATHER_DENSITY)
-      encodingKernels.gatherWords(out, slices.address, slices.count, this.rows(), this.count);
+    else if (this.isSparse) encodingKernels.gatherWords(out, slices.address, slices.count, this.rows(), this.count);
     else {
       this.readEveryRow(slices, this.everyRow);
       encodingKernels.pickWords(out, this.everyRow, this.offsetBytes * 8, this.rows(), this.count);

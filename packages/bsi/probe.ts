@@ -2,9 +2,6 @@ import { type Address, scratch, sliceKernels } from '../kernels/index.ts';
 import { CodeTiles, sliceList } from './code-tiles.ts';
 import type { Mask } from './mask.ts';
 
-/** Below this share of a tile's rows, listing them is cheaper than looking up the others too. */
-const LISTING_DENSITY = 1 / 10;
-
 /** Keeps the rows whose code has a 1 in `table`, which holds a byte, 0 or 1, for every code. */
 export function narrowByTable(mask: Mask, slices: readonly Address[], table: Address): void {
   scratch.scope(() => {
@@ -12,7 +9,7 @@ export function narrowByTable(mask: Mask, slices: readonly Address[], table: Add
     const tiles = new CodeTiles(mask);
     const codes = tiles.buffer();
     while (tiles.next()) {
-      if (tiles.density < LISTING_DENSITY) {
+      if (tiles.isSparse) {
         tiles.read(list, codes);
         sliceKernels.probeRows(mask.address, tiles.rows(), tiles.count, codes, table);
       } else {

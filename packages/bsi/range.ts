@@ -15,14 +15,17 @@ export interface CodeRange {
   readonly high: bigint;
 }
 
-/** As in kernels/assembly/compare.ts. `bounds` is followed by its variants: twice the low bound's bit, plus the high's. */
-const Step = { needZero: 0, needOne: 1, split: 2, bounds: 3, leaveIfDecided: 7 } as const;
+/** As in kernels/assembly/compare.ts. */
+const SWEEP_SLICES = 4;
+const SWEEP_WORDS = 8;
 
 /**
- * Each slice halves the undecided rows, so 512 rows are nearly always decided after this many. Asking sooner would cost
- * more in mispredicted branches than it saves.
+ * Each slice halves the undecided rows, so a block of 512 is usually decided after this many. Choosing blocks
+ * sooner would cost more in waiting for memory than it saves.
  */
 const SLICES_BEFORE_LEAVING = 13;
+/** Most blocks of a sparser mask have no row. */
+const MIN_SWEPT_DENSITY = 1 / 2048;
 
 export function allSlices(codes: CodeSlices): Address[] {
   return Array.from({ length: codes.sliceCount }, (_, index) => codes.slice(index));
@@ -41,29 +44,47 @@ export function narrowToRange(mask: Mask, codes: CodeSlices, range: CodeRange, o
   }
   // Codes that no row has may count as inside, and a bound of all ones costs nothing.
   const high = range.high >= codes.maxCode ? (1n << BigInt(codes.sliceCount)) - 1n : range.high;
-  const leadingCount = Math.max(4, SLICES_BEFORE_LEAVING + Math.round(Math.log2(density)));
-  const steps = rangeSteps(codes, low, high, leadingCount);
-  const stepCount = steps.length / 2;
-  // Most cache lines of a sparser mask have no row.
-  const prefetchCount = density < 1 / 512 ? 0 : Math.min(leadingCount, stepCount);
+  const leadingCount = density < MIN_SWEPT_DENSITY ? 0 : SLICES_BEFORE_LEAVING + Math.log2(density);
+  const { words, wholeCount } = rangeSweeps(codes, low, high, leadingCount);
+  const sweepCount = words.length / SWEEP_WORDS;
   scratch.scope(() =>
-    sliceKernels.narrowToRange(mask.address, mask.sizeBytes, scratchWords(steps), stepCount, prefetchCount, outside),
+    sliceKernels.narrowToRange(mask.address, mask.sizeBytes, scratchWords(words), sweepCount, wholeCount, outside),
   );
 }
 
-function rangeSteps(codes: CodeSlices, low: bigint, high: bigint, slicesBeforeLeaving: number): number[] {
-  const [lowBits, highBits] = [low, high].map((bound) => bound.toString(2).padStart(codes.sliceCount, '0'));
+/** `wholeCount` is how many of the sweeps start within the leading slices. */
+function rangeSweeps(
+  codes: CodeSlices,
+  low: bigint,
+  high: bigint,
+  leadingCount: number,
+): { words: number[]; wholeCount: number } {
+  const { sliceCount } = codes;
+  const lowBits = low.toString(2).padStart(sliceCount, '0');
+  const highBits = high.toString(2).padStart(sliceCount, '0');
   // Below the last of these, the bounds admit every value.
   const stepCount = Math.max(lowBits.lastIndexOf('1'), highBits.lastIndexOf('0')) + 1;
-  const steps: number[] = [];
-  let parted = false;
-  for (let i = 0; i < stepCount; i++) {
-    if (i >= slicesBeforeLeaving && (i - slicesBeforeLeaving) % 3 === 0) steps.push(Step.leaveIfDecided, 0);
-    const [lowBit, highBit] = [Number(lowBits[i]), Number(highBits[i])];
-    const shared = lowBit === 1 ? Step.needOne : Step.needZero;
-    const step = parted ? Step.bounds + 2 * lowBit + highBit : lowBit === highBit ? shared : Step.split;
-    steps.push(step, codes.slice(codes.sliceCount - 1 - i));
-    parted ||= lowBit !== highBit;
-  }
-  return steps;
+  let parting = 0;
+  while (parting < stepCount && lowBits[parting] === highBits[parting]) parting++;
+
+  const words: number[] = [];
+  let wholeCount = 0;
+  const addSweeps = (start: number, end: number, sides: Address): void => {
+    for (let first = start; first < end; first += SWEEP_SLICES) {
+      let lows = 0;
+      let highs = 0;
+      for (let place = 0; place < SWEEP_SLICES; place++) {
+        // Taking a step again changes nothing, so the last one fills out its sweep.
+        const step = Math.min(first + place, end - 1);
+        words.push(codes.slice(sliceCount - 1 - step));
+        if (lowBits[step] === '1') lows |= 1 << place;
+        if (highBits[step] === '1') highs |= 1 << place;
+      }
+      words.push(lows, highs, sides, 0);
+      if (first < leadingCount) wholeCount++;
+    }
+  };
+  addSweeps(0, parting, 0);
+  if (parting < stepCount) addSweeps(parting + 1, stepCount, codes.slice(sliceCount - 1 - parting));
+  return { words, wholeCount };
 }

@@ -37,6 +37,16 @@ test('a range keeps the rows inside it, or outside it', () => {
   });
 });
 
+test('a range passes over the stretches of a mask that have no rows', () => {
+  const codes = Array.from({ length: 200_000 }, (_, row) => BigInt((row * 7919) % 100_003));
+  const rows = [...codes.keys()].filter((row) => row % 3 === 0 && ![0, 2, 3].includes(row >>> 15));
+  scratch.scope(() => {
+    const mask = maskOf(codes.length, rows);
+    narrowToRange(mask, slicesOf(codes), { low: 12_345n, high: 54_321n });
+    expect(rowsIn(mask).join()).toBe(rows.filter((row) => codes[row] >= 12_345n && codes[row] <= 54_321n).join());
+  });
+});
+
 test('the least and greatest codes under a mask', () => {
   forSamples([0, 1, 8, 33, 64, 127], (random, codes, rows) => {
     // Without the extremes of the width, which nearly every block has.

@@ -17,6 +17,10 @@ interface MaskKernels {
   maskXor(out: Address, a: Address, b: Address, sizeBytes: number): void;
   maskAndNot(out: Address, a: Address, b: Address, sizeBytes: number): void;
   maskCount(mask: Address, sizeBytes: number): number;
+  /** The sum over the mask's rows of the codes in `slices`, a list of u32 addresses. It must be below 2^53. */
+  maskSum(mask: Address, sizeBytes: number, slices: Address, sliceCount: number): number;
+  /** Writes `filler` over the u32 of each row that is not in the mask. */
+  maskFillOthers(words: Address, mask: Address, sizeBytes: number, filler: number): void;
   /** Keeps in `out` the mask's rows that have the bit or, unless `set`, lack it. Returns how many. */
   maskSplit(out: Address, mask: Address, bits: Address, sizeBytes: number, set: boolean): number;
   /** How many runs of consecutive rows are set. */

@@ -7,9 +7,9 @@ interface SliceKernels {
   narrowToRange(
     mask: Address,
     sizeBytes: number,
-    steps: Address,
-    stepCount: number,
-    prefetchCount: number,
+    sweeps: Address,
+    sweepCount: number,
+    wholeCount: number,
     outside: boolean,
   ): void;
   findExtreme(best: Address, mask: Address, sizeBytes: number, slices: Address, count: number, least: boolean): void;

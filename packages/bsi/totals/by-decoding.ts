@@ -1,4 +1,4 @@
-import { type Address, encodingKernels, heap, scratch, sliceKernels, u32At } from '../../kernels/index.ts';
+import { type Address, encodingKernels, heap, maskKernels, scratch, sliceKernels, u32At } from '../../kernels/index.ts';
 import { CodeTiles, type SliceList, sliceList } from '../code-tiles.ts';
 import type { Mask } from '../mask.ts';
 import {
@@ -14,10 +14,14 @@ import {
 const COUNTING_SUM_WIDTH = 23;
 const COUNT_SHIFT = 43 - 32;
 
+/** From this share of a tile's rows, it is cheaper to add the others to a spare group than to leave them out. */
+const NEARLY_FULL = 2 / 3;
+
 /** Decodes keys and values a tile at a time, and adds each row to its group's place in a table. */
 export function totalsByDecoding(mask: Mask, { keys, sums, maxima }: TotalsRequest, checkpoint?: () => void): Totals {
   return scratch.scope(() => {
-    const table = (): Address => scratch.zeroed(8 * groupCount(keys));
+    const spareGroup = groupCount(keys);
+    const table = (): Address => scratch.zeroed(8 * (spareGroup + 1));
     const [sumTables, maximumTables] = [sums.map(table), maxima.map(table)];
     const counting = sums.findIndex((monomial) => monomialWidth(monomial) <= COUNTING_SUM_WIDTH);
     const countTable = counting < 0 ? table() : sumTables[counting];
@@ -33,8 +37,12 @@ export function totalsByDecoding(mask: Mask, { keys, sums, maxima }: TotalsReque
 
     checkpoint?.();
     while (tiles.next()) {
+      const takesOthers = tiles.density >= NEARLY_FULL && tiles.density < 1;
+      if (takesOthers) tiles.takeEveryRow();
       const { count } = tiles;
       readGroups(groups);
+      if (takesOthers)
+        maskKernels.maskFillOthers(groups, mask.address + tiles.offsetBytes, tiles.sizeBytes, spareGroup);
       if (counting < 0) sliceKernels.countByGroup(countTable, groups, count);
       for (let index = 0; index < sums.length; index++) {
         const factors = factorLists[index];

@@ -1,5 +1,6 @@
 import type { Address } from '../../kernels/index.ts';
 import type { Mask } from '../mask.ts';
+import { isCountable, totalsByCounting } from './by-counting.ts';
 import { totalsByDecoding } from './by-decoding.ts';
 import { totalsBySplitting } from './by-splitting.ts';
 import { groupCount, type Totals, type TotalsRequest } from './request.ts';
@@ -11,11 +12,12 @@ const ACCUMULATE_COST = 110;
 
 /** Counts, sums and maxima for each group of the mask's `rowCount` rows, by whichever method costs less. */
 export function groupTotals(mask: Mask, rowCount: number, request: TotalsRequest, checkpoint?: () => void): Totals {
-  if (request.keys.length + request.sums.length + request.maxima.length === 0) {
-    return { digits: [], rowCounts: new Float64Array(rowCount > 0 ? [rowCount] : []), sums: [], maxima: [] };
+  if (splittingCost(request) > decodingCost(request, rowCount / (mask.sizeBytes * 8))) {
+    return totalsByDecoding(mask, request, checkpoint);
   }
-  const splits = splittingCost(request) <= decodingCost(request, rowCount / (mask.sizeBytes * 8));
-  return (splits ? totalsBySplitting : totalsByDecoding)(mask, request, checkpoint);
+  return isCountable(request)
+    ? totalsByCounting(mask, rowCount, request)
+    : totalsBySplitting(mask, request, checkpoint);
 }
 
 function splittingCost({ keys, sums, maxima }: TotalsRequest): number {

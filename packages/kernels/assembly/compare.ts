@@ -1,111 +1,110 @@
-// Comparisons that read slices from the top, 512 rows at a time, and leave a block once it is decided.
+// Comparisons that read slices from the top, and leave a block of 512 rows once it is decided.
 
-import { isEmpty, prefetch } from './tiles';
+import { isEmpty, MAX_STRETCH_BYTES, stretchBytes, stretchStart } from './tiles';
 
-const TILE_BYTES: usize = 2048;
+const BLOCK_BYTES: usize = 64;
 
-// The steps of a range test: see bsi/range.ts.
-const NEED_ZERO = 0;
-const NEED_ONE = 1;
-const SPLIT = 2;
-const LOW_0_HIGH_0 = 3;
-const LOW_0_HIGH_1 = 4;
-const LOW_1_HIGH_0 = 5;
-const LOW_1_HIGH_1 = 6;
+/**
+ * A sweep of a range test takes four slices at once, which keeps memory busy. It is eight u32s: the slices, the low
+ * bound's four bits, the high bound's, and the slice at which the bounds part, or 0 while they have not.
+ */
+const SWEEP_BYTES: usize = 32;
+
+/** For one stretch: the rows that equal their bound so far, and those that are known to lie inside. */
+const TIED = memory.data(<i32>MAX_STRETCH_BYTES, 64);
+const INSIDE = memory.data(<i32>MAX_STRETCH_BYTES, 64);
 
 @inline function anySet(a: v128, b: v128, c: v128, d: v128): bool {
   return v128.any_true(v128.or(v128.or(a, b), v128.or(c, d)));
 }
 
-/**
- * Clears the rows of `mask` that lie outside a range or, if `outside`, inside it. A step is two u32s: what to do, and a
- * slice. `a` holds the rows still alive and `s` those sure to pass. Below the bit where the bounds part, that slice
- * says which bound each row has yet to beat, so both are tested in one pass. The slices of the first `prefetchCount`
- * steps are prefetched a tile at a time.
- */
-export function narrowToRange(
-  mask: usize, sizeBytes: usize, steps: usize, stepCount: usize, prefetchCount: usize, outside: bool,
-): void {
-  for (let start: usize = 0; start < sizeBytes; start += TILE_BYTES) {
-    const tileBytes = min<usize>(TILE_BYTES, sizeBytes - start);
-    if (isEmpty(mask + start, tileBytes)) continue;
-    for (let step: usize = 0; step < prefetchCount; step++) prefetch(load<usize>(steps + 8 * step, 4) + start, tileBytes);
-    narrowTile(mask, start, start + tileBytes, steps, steps + stepCount * 8, outside);
-  }
+@inline function hasTies(at: usize): bool {
+  return anySet(v128.load(at, TIED), v128.load(at, TIED + 16), v128.load(at, TIED + 32), v128.load(at, TIED + 48));
 }
 
-function narrowTile(mask: usize, startByte: usize, endByte: usize, steps: usize, end: usize, outside: bool): void {
-  for (let i = startByte; i < endByte; i += 64) {
-    const out = mask + i;
-    let a0 = v128.load(out), a1 = v128.load(out, 16), a2 = v128.load(out, 32), a3 = v128.load(out, 48);
-    if (!anySet(a0, a1, a2, a3)) continue;
-    let s0 = i32x4.splat(0), s1 = s0, s2 = s0, s3 = s0;
-    let side = out;
-    for (let step = steps; step < end; step += 8) {
-      const op = load<u32>(step);
-      const x = load<usize>(step, 4) + i;
-      if (op == NEED_ZERO) {
-        a0 = v128.andnot(a0, v128.load(x));
-        a1 = v128.andnot(a1, v128.load(x, 16));
-        a2 = v128.andnot(a2, v128.load(x, 32));
-        a3 = v128.andnot(a3, v128.load(x, 48));
-      } else if (op == NEED_ONE) {
-        a0 = v128.and(a0, v128.load(x));
-        a1 = v128.and(a1, v128.load(x, 16));
-        a2 = v128.and(a2, v128.load(x, 32));
-        a3 = v128.and(a3, v128.load(x, 48));
-      } else if (op == SPLIT) {
-        side = x;
-      } else if (op == LOW_0_HIGH_0) {
-        let v = v128.load(x);
-        s0 = v128.or(s0, v128.andnot(v, v128.load(side)));
-        a0 = v128.andnot(a0, v128.andnot(v, s0));
-        v = v128.load(x, 16);
-        s1 = v128.or(s1, v128.andnot(v, v128.load(side, 16)));
-        a1 = v128.andnot(a1, v128.andnot(v, s1));
-        v = v128.load(x, 32);
-        s2 = v128.or(s2, v128.andnot(v, v128.load(side, 32)));
-        a2 = v128.andnot(a2, v128.andnot(v, s2));
-        v = v128.load(x, 48);
-        s3 = v128.or(s3, v128.andnot(v, v128.load(side, 48)));
-        a3 = v128.andnot(a3, v128.andnot(v, s3));
-      } else if (op == LOW_0_HIGH_1) {
-        s0 = v128.or(s0, v128.xor(v128.load(x), v128.load(side)));
-        s1 = v128.or(s1, v128.xor(v128.load(x, 16), v128.load(side, 16)));
-        s2 = v128.or(s2, v128.xor(v128.load(x, 32), v128.load(side, 32)));
-        s3 = v128.or(s3, v128.xor(v128.load(x, 48), v128.load(side, 48)));
-      } else if (op == LOW_1_HIGH_0) {
-        a0 = v128.and(a0, v128.or(s0, v128.xor(v128.load(x), v128.load(side))));
-        a1 = v128.and(a1, v128.or(s1, v128.xor(v128.load(x, 16), v128.load(side, 16))));
-        a2 = v128.and(a2, v128.or(s2, v128.xor(v128.load(x, 32), v128.load(side, 32))));
-        a3 = v128.and(a3, v128.or(s3, v128.xor(v128.load(x, 48), v128.load(side, 48))));
-      } else if (op == LOW_1_HIGH_1) {
-        let v = v128.load(x);
-        s0 = v128.or(s0, v128.andnot(v128.load(side), v));
-        a0 = v128.and(a0, v128.or(v, s0));
-        v = v128.load(x, 16);
-        s1 = v128.or(s1, v128.andnot(v128.load(side, 16), v));
-        a1 = v128.and(a1, v128.or(v, s1));
-        v = v128.load(x, 32);
-        s2 = v128.or(s2, v128.andnot(v128.load(side, 32), v));
-        a2 = v128.and(a2, v128.or(v, s2));
-        v = v128.load(x, 48);
-        s3 = v128.or(s3, v128.andnot(v128.load(side, 48), v));
-        a3 = v128.and(a3, v128.or(v, s3));
-      } else if (!anySet(v128.andnot(a0, s0), v128.andnot(a1, s1), v128.andnot(a2, s2), v128.andnot(a3, s3))) {
-        break;
-      }
+@inline function spread(bits: u32, index: u32): v128 {
+  return i32x4.splat(0 - ((bits >> index) & 1));
+}
+
+/** Where the bounds agree, a row that differs from them is out. */
+function sweepShared(sweep: usize, start: usize, at: usize, end: usize): void {
+  const a = load<usize>(sweep) + start, b = load<usize>(sweep, 4) + start;
+  const c = load<usize>(sweep, 8) + start, d = load<usize>(sweep, 12) + start;
+  const low = load<u32>(sweep, 16);
+  const l0 = spread(low, 0), l1 = spread(low, 1), l2 = spread(low, 2), l3 = spread(low, 3);
+  do {
+    const first = v128.or(v128.xor(v128.load(a + at), l0), v128.xor(v128.load(b + at), l1));
+    const second = v128.or(v128.xor(v128.load(c + at), l2), v128.xor(v128.load(d + at), l3));
+    v128.store(at, v128.andnot(v128.load(at, TIED), v128.or(first, second)), TIED);
+  } while ((at += 16) < end);
+}
+
+/** The tied rows whose bit is not their own bound's. */
+@inline function leaving(tied: v128, bits: v128, side: v128, low: v128, differs: v128): v128 {
+  return v128.and(tied, v128.xor(v128.xor(bits, low), v128.and(side, differs)));
+}
+
+/**
+ * The slice at which the bounds part says which of them each row has yet to beat, so both are tested together. A row is
+ * inside if it leaves the low bound with a 1, or the high bound with a 0.
+ */
+function sweepParted(sweep: usize, start: usize, at: usize, end: usize): void {
+  const a = load<usize>(sweep) + start, b = load<usize>(sweep, 4) + start;
+  const c = load<usize>(sweep, 8) + start, d = load<usize>(sweep, 12) + start;
+  const low = load<u32>(sweep, 16), differs = low ^ load<u32>(sweep, 20), sides = load<usize>(sweep, 24) + start;
+  const l0 = spread(low, 0), l1 = spread(low, 1), l2 = spread(low, 2), l3 = spread(low, 3);
+  const d0 = spread(differs, 0), d1 = spread(differs, 1), d2 = spread(differs, 2), d3 = spread(differs, 3);
+  do {
+    const side = v128.load(sides + at), before = v128.load(at, TIED);
+    let x = v128.load(a + at), left = leaving(before, x, side, l0, d0);
+    let tied = v128.xor(before, left), ones = v128.and(left, x);
+    x = v128.load(b + at); left = leaving(tied, x, side, l1, d1);
+    tied = v128.xor(tied, left); ones = v128.or(ones, v128.and(left, x));
+    x = v128.load(c + at); left = leaving(tied, x, side, l2, d2);
+    tied = v128.xor(tied, left); ones = v128.or(ones, v128.and(left, x));
+    x = v128.load(d + at); left = leaving(tied, x, side, l3, d3);
+    tied = v128.xor(tied, left); ones = v128.or(ones, v128.and(left, x));
+    v128.store(at, tied, TIED);
+    v128.store(at, v128.or(v128.load(at, INSIDE), v128.and(v128.xor(before, tied), v128.xor(ones, side))), INSIDE);
+  } while ((at += 16) < end);
+}
+
+@inline function runSweep(sweep: usize, start: usize, at: usize, end: usize): void {
+  if (load<usize>(sweep, 24) == 0) sweepShared(sweep, start, at, end);
+  else sweepParted(sweep, start, at, end);
+}
+
+/** A row that is tied to the end equals a bound, and so is inside. */
+function settle(mask: usize, sizeBytes: usize, outside: bool): void {
+  const flip = i32x4.splat(outside ? -1 : 0);
+  let at: usize = 0;
+  do {
+    const first = v128.or(v128.load(at, TIED), v128.load(at, INSIDE));
+    const second = v128.or(v128.load(at, TIED + 16), v128.load(at, INSIDE + 16));
+    v128.store(mask + at, v128.and(v128.load(mask + at), v128.xor(first, flip)));
+    v128.store(mask + at, v128.and(v128.load(mask + at, 16), v128.xor(second, flip)), 16);
+  } while ((at += 32) < sizeBytes);
+}
+
+/**
+ * Clears the rows of `mask` that lie outside a range or, if `outside`, inside it. The first `wholeCount` sweeps take
+ * whole stretches without a branch, and the others only the blocks that still have a tied row.
+ */
+export function narrowToRange(
+  mask: usize, sizeBytes: usize, sweeps: usize, sweepCount: usize, wholeCount: usize, outside: bool,
+): void {
+  const wholeEnd = sweeps + wholeCount * SWEEP_BYTES, end = sweeps + sweepCount * SWEEP_BYTES;
+  for (let start: usize = 0, bytes: usize = 0; (start = stretchStart(mask, start + bytes, sizeBytes)) < sizeBytes; ) {
+    bytes = stretchBytes(mask, start, sizeBytes);
+    memory.copy(TIED, mask + start, bytes);
+    memory.fill(INSIDE, 0, bytes);
+    for (let sweep = sweeps; sweep < wholeEnd && !isEmpty(TIED, bytes); sweep += SWEEP_BYTES) {
+      runSweep(sweep, start, 0, bytes);
     }
-    if (outside) {
-      a0 = v128.xor(a0, v128.load(out));
-      a1 = v128.xor(a1, v128.load(out, 16));
-      a2 = v128.xor(a2, v128.load(out, 32));
-      a3 = v128.xor(a3, v128.load(out, 48));
+    for (let at: usize = 0; wholeEnd < end && at < bytes; at += BLOCK_BYTES) {
+      for (let sweep = wholeEnd; sweep < end && hasTies(at); sweep += SWEEP_BYTES) runSweep(sweep, start, at, at + BLOCK_BYTES);
     }
-    v128.store(out, a0);
-    v128.store(out, a1, 16);
-    v128.store(out, a2, 32);
-    v128.store(out, a3, 48);
+    settle(mask + start, bytes, outside);
   }
 }
 

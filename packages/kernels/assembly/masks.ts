@@ -1,5 +1,7 @@
 // Loops over verbatim masks: row r is bit r % 8 of byte r / 8. Sizes are multiples of 256 bytes; `out` may be an operand.
 
+import { MAX_STRETCH_BYTES, stretchBytes, stretchStart } from './tiles';
+
 export function maskAnd(out: usize, a: usize, b: usize, sizeBytes: usize): void {
   for (let i: usize = 0; i < sizeBytes; i += 32) {
     v128.store(out + i, v128.and(v128.load(a + i), v128.load(b + i)));
@@ -36,6 +38,44 @@ export function maskCount(mask: usize, sizeBytes: usize): u32 {
   let total: u64 = 0;
   for (const end = mask + sizeBytes; mask < end; mask += 64) total += countWords(mask) + countWords(mask + 32);
   return <u32>total;
+}
+
+const ZEROS = memory.data(<i32>MAX_STRETCH_BYTES, 64);
+
+@inline function sumWords(rows: u64, a: u64, b: u64, c: u64, d: u64): u64 {
+  return popcnt(a & rows) + 2 * popcnt(b & rows) + 4 * (popcnt(c & rows) + 2 * popcnt(d & rows));
+}
+
+/** Four slices at once, which keeps memory busy. */
+function sumFour(mask: usize, a: usize, b: usize, c: usize, d: usize, sizeBytes: usize): u64 {
+  let total: u64 = 0;
+  const end = mask + sizeBytes;
+  do {
+    total += sumWords(load<u64>(mask), load<u64>(a), load<u64>(b), load<u64>(c), load<u64>(d));
+    total += sumWords(load<u64>(mask, 8), load<u64>(a, 8), load<u64>(b, 8), load<u64>(c, 8), load<u64>(d, 8));
+    total += sumWords(load<u64>(mask, 16), load<u64>(a, 16), load<u64>(b, 16), load<u64>(c, 16), load<u64>(d, 16));
+    total += sumWords(load<u64>(mask, 24), load<u64>(a, 24), load<u64>(b, 24), load<u64>(c, 24), load<u64>(d, 24));
+    a += 32; b += 32; c += 32; d += 32;
+  } while ((mask += 32) < end);
+  return total;
+}
+
+@inline function sliceOrZeros(slices: usize, sliceCount: usize, index: usize, start: usize): usize {
+  return index < sliceCount ? load<usize>(slices + 4 * index) + start : ZEROS;
+}
+
+/** The sum over the mask's rows of the codes in a list of slices. It must be below 2^53. */
+export function maskSum(mask: usize, sizeBytes: usize, slices: usize, sliceCount: usize): f64 {
+  let total: u64 = 0;
+  for (let start: usize = 0, bytes: usize = 0; (start = stretchStart(mask, start + bytes, sizeBytes)) < sizeBytes; ) {
+    bytes = stretchBytes(mask, start, sizeBytes);
+    for (let depth: usize = 0; depth < sliceCount; depth += 4) {
+      const a = sliceOrZeros(slices, sliceCount, depth, start), b = sliceOrZeros(slices, sliceCount, depth + 1, start);
+      const c = sliceOrZeros(slices, sliceCount, depth + 2, start), d = sliceOrZeros(slices, sliceCount, depth + 3, start);
+      total += sumFour(mask + start, a, b, c, d, bytes) << <u64>depth;
+    }
+  }
+  return <f64>total;
 }
 
 /** `out = mask & bits`, or `mask & ~bits` unless `set`. Returns its count. Where the mask is empty, `bits` is not read. */
@@ -99,6 +139,12 @@ export function maskToRows(rows: usize, mask: usize, sizeBytes: usize, firstRow:
     }
   }
   return <u32>((out - rows) >> 2);
+}
+
+export function maskFillOthers(words: usize, mask: usize, sizeBytes: usize, filler: u32): void {
+  for (const end = mask + sizeBytes; mask < end; mask += 8, words += 256) {
+    for (let others = ~load<u64>(mask); others != 0; others &= others - 1) store<u32>(words + 4 * <usize>ctz(others), filler);
+  }
 }
 
 export function maskSetRange(mask: usize, startRow: u32, endRow: u32): void {

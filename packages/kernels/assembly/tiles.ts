@@ -7,16 +7,21 @@ export function isEmpty(mask: usize, sizeBytes: usize): bool {
   return true;
 }
 
-const SINK = memory.data(4, 4);
+const PAGE_BYTES: usize = 4096;
 
-/**
- * Brings memory into cache by reading a word of each line. WebAssembly has no prefetch instruction, and a loop that does
- * nothing else keeps far more misses in flight than one that computes between them.
- */
-export function prefetch(from: usize, sizeBytes: usize): void {
-  let seen: u32 = 0;
-  for (const end = from + sizeBytes; from < end; from += 256) {
-    seen |= load<u32>(from) | load<u32>(from, 64) | load<u32>(from, 128) | load<u32>(from, 192);
-  }
-  store<u32>(SINK, seen);
+/** A whole segment's slice. The longer a run of reads, the better the processor prefetches it. */
+export const MAX_STRETCH_BYTES: usize = 131072;
+
+/** The first offset from `start` at which the mask has rows, to within a page; else `sizeBytes`. */
+export function stretchStart(mask: usize, start: usize, sizeBytes: usize): usize {
+  while (start < sizeBytes && isEmpty(mask + start, min(PAGE_BYTES, sizeBytes - start))) start += PAGE_BYTES;
+  return min(start, sizeBytes);
+}
+
+/** How far from `start` every page of the mask has rows. */
+export function stretchBytes(mask: usize, start: usize, sizeBytes: usize): usize {
+  const limit = min(sizeBytes, start + MAX_STRETCH_BYTES);
+  let end = start;
+  while (end < limit && !isEmpty(mask + end, min(PAGE_BYTES, limit - end))) end += PAGE_BYTES;
+  return min(end, limit) - start;
 }

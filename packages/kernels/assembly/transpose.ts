@@ -129,25 +129,31 @@ export function slicesToWords(words: usize, table: usize, sliceCount: i32, start
 }
 
 /** A row's byte from each of eight slices goes in a lane, and one bitmask then reads its eight bits. */
+function gatherPlane(out: usize, slices: usize, keep: i32, rows: usize, end: usize): void {
+  const a = load<usize>(slices), b = load<usize>(slices, 4), c = load<usize>(slices, 8), d = load<usize>(slices, 12);
+  const e = load<usize>(slices, 16), f = load<usize>(slices, 20), g = load<usize>(slices, 24), h = load<usize>(slices, 28);
+  const zero = i32x4.splat(0);
+  do {
+    const row = load<u32>(rows), at = row >> 3;
+    let bytes = v128.load8_lane(a + at, zero, 0);
+    bytes = v128.load8_lane(b + at, bytes, 1);
+    bytes = v128.load8_lane(c + at, bytes, 2);
+    bytes = v128.load8_lane(d + at, bytes, 3);
+    bytes = v128.load8_lane(e + at, bytes, 4);
+    bytes = v128.load8_lane(f + at, bytes, 5);
+    bytes = v128.load8_lane(g + at, bytes, 6);
+    bytes = v128.load8_lane(h + at, bytes, 7);
+    store<u8>(out, i8x16.bitmask(i16x8.shl(bytes, ~row & 7)) & keep);
+    out += 4;
+  } while ((rows += 4) < end);
+}
+
 export function gatherWords(words: usize, table: usize, sliceCount: i32, rows: usize, count: usize): void {
+  if (count == 0) return;
   padTable(table, sliceCount);
   memory.fill(words, 0, 4 * count);
-  const zero = i32x4.splat(0);
   for (let plane = 0; plane * 8 < sliceCount; plane++) {
-    const list = PADDED_TABLE + plane * 32;
-    const keep = (1 << min(8, sliceCount - plane * 8)) - 1;
-    for (let i: usize = 0; i < count * 4; i += 4) {
-      const row = load<u32>(rows + i), at = row >> 3;
-      let bytes = v128.load8_lane(load<usize>(list) + at, zero, 0);
-      bytes = v128.load8_lane(load<usize>(list, 4) + at, bytes, 1);
-      bytes = v128.load8_lane(load<usize>(list, 8) + at, bytes, 2);
-      bytes = v128.load8_lane(load<usize>(list, 12) + at, bytes, 3);
-      bytes = v128.load8_lane(load<usize>(list, 16) + at, bytes, 4);
-      bytes = v128.load8_lane(load<usize>(list, 20) + at, bytes, 5);
-      bytes = v128.load8_lane(load<usize>(list, 24) + at, bytes, 6);
-      bytes = v128.load8_lane(load<usize>(list, 28) + at, bytes, 7);
-      store<u8>(words + i + plane, i8x16.bitmask(i16x8.shl(bytes, ~row & 7)) & keep);
-    }
+    gatherPlane(words + plane, PADDED_TABLE + plane * 32, (1 << min(8, sliceCount - plane * 8)) - 1, rows, rows + 4 * count);
   }
 }
 

@@ -21,6 +21,8 @@ import { narrowByRows } from './row-filter.ts';
 export interface CodeSet {
   readonly sorted: Float64Array | Uint32Array;
   readonly origin: number;
+  /** Null if there are too many. */
+  readonly runs: readonly Run[] | null;
   /** The same in any two segments where the predicate gives the same codes out of the same number. */
   readonly signature?: string;
 }
@@ -43,7 +45,7 @@ export function bindCodeSet(
   predicate: Expr,
 ): BoundFilter {
   const column = segment.stored(position) as CodedColumn;
-  const runs = runsOf(set);
+  const { runs } = set;
   const joined = runs && runs.length >= MIN_JOINED_RUNS ? joinRuns(segment, column, runs) : runs;
   const ranges = joined?.map(([low, high]) => ({ low: BigInt(low), high: BigInt(high) }));
   const byRuns = ranges && bindCodeRuns(segment, position, ranges, outside, predicate);
@@ -117,8 +119,11 @@ function fillTable(table: Uint8Array, { sorted, origin }: CodeSet, outside: bool
 
 type Run = [low: number, high: number];
 
-/** Null if there are too many. */
-function runsOf({ sorted, origin }: CodeSet): Run[] | null {
+export function codeSet(sorted: CodeSet['sorted'], origin: number): CodeSet {
+  return { sorted, origin, runs: runsOf(sorted, origin) };
+}
+
+function runsOf(sorted: CodeSet['sorted'], origin: number): Run[] | null {
   const runs: Run[] = [];
   for (let start = 0, end = 1; start < sorted.length; start = end++) {
     while (end < sorted.length && sorted[end] === sorted[end - 1] + 1) end++;

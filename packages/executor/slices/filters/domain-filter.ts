@@ -5,7 +5,7 @@ import { matchingRows } from '../../../scalar/index.ts';
 import { COST } from '../costs.ts';
 import { columnDomain, type Domain, onlyColumn, overDomain } from '../domain.ts';
 import type { SegmentScan } from '../segment-scan.ts';
-import { bindCodeSet } from './code-set.ts';
+import { bindCodeSet, codeSet } from './code-set.ts';
 import type { Filter } from './filter.ts';
 
 /**
@@ -54,7 +54,7 @@ function narrowByDomain(
   if (digits.length === 0 || digits.length === domain.size) return true;
   const { present } = domain;
   const passesNull = present !== null && digits[0] === 0;
-  const members = { sorted: digits.subarray(Number(passesNull)), origin: Number(present !== null) };
+  const members = codeSet(digits.subarray(Number(passesNull)), Number(present !== null));
   const bound = bindCodeSet(segment, position, members, false, predicate);
   scratch.scope(() => {
     const nullRows = passesNull ? copyMask(mask) : null;

@@ -42,9 +42,12 @@ export function anyOf(operands: readonly Filter[]): Filter {
   }));
 }
 
+/** Slices cost the same however many rows are open, until about this share is left. */
+const FEWEST_OPEN = 1 / 32;
+
 /**
- * Operands go in the order of their cost for each row that they settle. Those that could raise an error go last, as
- * written, so that the rows they see depend on no estimate and any guard before them still guards.
+ * Operands go in the order of their cost for each halving of the rows left open. Those that could raise an error go
+ * last, as written, so that the rows they see depend on no estimate and any guard before them still guards.
  */
 function junction(
   kind: 'and' | 'or',
@@ -54,8 +57,10 @@ function junction(
   if (operands.length === 1) return operands[0];
   const [safe, unsafe]: Filter[][] = [[], []];
   for (const operand of operands) (mayFail(operand.predicate) ? unsafe : safe).push(operand);
-  const rank = ({ cost, selectivity }: BoundFilter): number =>
-    cost / Math.max(kind === 'and' ? 1 - selectivity : selectivity, Number.EPSILON);
+  const rank = ({ cost, selectivity }: BoundFilter): number => {
+    const open = kind === 'and' ? selectivity : 1 - selectivity;
+    return cost / Math.max(-Math.log2(open + (1 - open) * FEWEST_OPEN), Number.EPSILON);
+  };
   return {
     predicate: { kind, type: BOOLEAN, operands: [...safe, ...unsafe].map((operand) => operand.predicate) },
     path: operands.every((operand) => operand.path === 'slices') ? 'slices' : 'rows',

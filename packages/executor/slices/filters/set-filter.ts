@@ -4,7 +4,7 @@ import type { Codes, Dictionary } from '../../../storage/index.ts';
 import { fitsDoubles } from '../domain.ts';
 import type { SegmentScan } from '../segment-scan.ts';
 import { firstPassing, sortedWholes } from '../sorted-keys.ts';
-import { bindCodeRuns, bindCodeSet, type CodeSet } from './code-set.ts';
+import { bindCodeRuns, bindCodeSet, type CodeSet, codeSet } from './code-set.ts';
 import { type BoundFilter, type Filter, KEEP_ALL, KEEP_NONE } from './filter.ts';
 import type { Test } from './plan-filter.ts';
 
@@ -40,7 +40,7 @@ function textSet({ expr, wanted, predicate }: Test): Binder | null {
     const column = segment.stored(index);
     if (column?.encoding !== 'dictionary') return null;
     texts ??= new Set(valuesOf(expr.set).filter((text) => text !== null) as string[]);
-    return bindCodeSet(segment, index, { sorted: textCodes(column.dictionary, texts), origin: 0 }, !wanted, predicate);
+    return bindCodeSet(segment, index, codeSet(textCodes(column.dictionary, texts), 0), !wanted, predicate);
   };
 }
 
@@ -59,16 +59,19 @@ function exactSet({ expr, wanted, predicate }: Test): Binder | null {
   const [{ atom, weight }] = terms;
   if (atom.kind !== 'column' || weight <= 0n) return null;
   let keys: Float64Array | bigint[] | undefined;
+  // A foreign key usually spans the same values in every segment.
+  let last: CodeSet | undefined;
   return (segment) => {
     const column = segment.stored(atom.index);
     if (column?.encoding !== 'exact') return null;
     keys ??= sortedWholes(expr.set);
     const [base, step] = [constant + weight * column.base, weight * column.step];
+    const signature = `${base} ${step} ${column.codes.maxCode}`;
+    if (last?.signature === signature) return bindCodeSet(segment, atom.index, last, !wanted, predicate);
     const within = keysWithin(keys, base, step, column.codes);
     if (within instanceof Float64Array && fitsDoubles(base, step, column.codes.maxCode)) {
-      const codes = narrowCodes(within, Number(base), Number(step));
-      const signature = `${base} ${step} ${column.codes.maxCode}`;
-      return bindCodeSet(segment, atom.index, { ...codes, signature }, !wanted, predicate);
+      last = { ...narrowCodes(within, Number(base), Number(step)), signature };
+      return bindCodeSet(segment, atom.index, last, !wanted, predicate);
     }
     if (within.length > MAX_WIDE_KEYS) return null;
     const offsets = [...within].map((key) => BigInt(key) - base).filter((offset) => offset % step === 0n);
@@ -88,6 +91,9 @@ function keysWithin(keys: Float64Array | bigint[], base: bigint, step: bigint, c
 }
 
 function narrowCodes(keys: Float64Array, base: number, step: number): CodeSet {
-  if (step === 1) return { sorted: keys, origin: base };
-  return { sorted: keys.filter((key) => (key - base) % step === 0).map((key) => (key - base) / step), origin: 0 };
+  if (step === 1) return codeSet(keys, base);
+  return codeSet(
+    keys.filter((key) => (key - base) % step === 0).map((key) => (key - base) / step),
+    0,
+  );
 }
