@@ -112,7 +112,8 @@ describe.each(backends)('wide sums over column groups, $name', (backend) => {
       const blurred = ranking.replace(' LIMIT', ' + 1000000000000000 * (c5 = 7)::int LIMIT');
       for (const sql of [ranking, blurred]) {
         const expected = await using({ path: 'rows' }).rows(sql);
-        for (const method of [METHODS[1], METHODS[2], METHODS[7]]) expect(await using(method).rows(sql)).toEqual(expected);
+        for (const method of [METHODS[1], METHODS[2], METHODS[7]])
+          expect(await using(method).rows(sql)).toEqual(expected);
       }
       const session = using({ aggregation: 'group_tree' });
       expect(await planOf(session, blurred)).toContain('slices=leading');
