@@ -33,7 +33,7 @@ export class Liveness {
     const { id, incarnation, address, stopping } = heartbeat;
     const last = this.last(id);
     const hasRestarted = last?.incarnation !== incarnation;
-    if (!hasRestarted && last?.stopping) return;
+    if (!hasRestarted && (last?.stopping || this.isSuperseded(heartbeat))) return;
     this.sightings.set(id, { heartbeat, atMs: this.watchedMs });
     this.lastAt.set(address, id);
     if (hasRestarted) this.revision++;
@@ -78,6 +78,11 @@ export class Liveness {
   /** A node's own word is newer than the catalog's. */
   addressOf({ id, address }: NodeAddress): string {
     return this.last(id)?.address ?? address;
+  }
+
+  /** A silent process whose address a live one now has is dead. Its late heartbeat must not make it a voter again. */
+  private isSuperseded({ id, address }: Heartbeat): boolean {
+    return !this.isUp(id) && this.isUp(this.lastAt.get(address) ?? id);
   }
 
   private setUp({ id, address }: Heartbeat, isUp: boolean): void {
