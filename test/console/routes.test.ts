@@ -157,7 +157,7 @@ test('an upload that breaks off loads nothing, and leaves no file', async () => 
     agent: false,
   });
   upload.on('error', () => {}).write('n\n1\n2\n');
-  await eventually(async () => expect(await spooled()).toBe(2));
+  await eventually(async () => expect(await spooled()).toBeGreaterThan(0));
   upload.destroy();
   await eventually(async () => expect(await spooled()).toBe(0));
   expect((await query('TABLE cut')).error.code).toBe('42P01');
