@@ -68,6 +68,28 @@ test.each<[SqlType, fc.Arbitrary<Value>]>([
   );
 });
 
+test('percentiles count every value, though values that seldom repeat are not hashed', () => {
+  const operand = columnRef(INTEGER, 1);
+  const within = { operand, descending: false };
+  const calls = [
+    aggregateCall('percentile_disc', [numberLiteral('0.25')], { within }),
+    aggregateCall('mode', [], { within }),
+  ];
+  const part = (length: number, first: number): Value[][] =>
+    Array.from({ length }, (_, row) => [BigInt(row % 2), BigInt(first + row)]);
+  const parts = [part(40_000, 0), part(40_000, 30_000), [...part(2, 35_000), ...part(2, 35_000)], [[0n, null]]];
+  const expected = [0n, 1n].map((key) => {
+    const values = parts.flat().flatMap(([group, value]) => (group === key && value !== null ? [Number(value)] : []));
+    values.sort((a, b) => a - b);
+    return [key, BigInt(values[Math.ceil(values.length / 4) - 1]), 35_000n + key];
+  });
+  expect(aggregate(INTEGER, calls, parts)).toEqual(expected);
+
+  const whole = new Aggregator(keys, calls, newContext());
+  for (const rows of parts) whole.add(inputOf(batchOf([INTEGER, INTEGER], rows)));
+  expect(whole.finish().flatMap(rowsOf)).toEqual(expected);
+});
+
 /** A double as a whole number of 2^-1074, by doubling until it is whole. */
 function units(value: number): bigint {
   let shift = 1074n;

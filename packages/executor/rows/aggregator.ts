@@ -26,7 +26,7 @@ import { MemoryAccount } from './memory-account.ts';
  * | `sum` | sum: one column if exact, and for floats the three of `FloatSums` |
  * | `avg` | sum, count |
  * | variances | sum, sum of squares, count |
- * | any with `within` or DISTINCT | value, count, in a row for each distinct value |
+ * | any with `within` or DISTINCT | value, count, in a row for each distinct value; a percentile's may repeat |
  *
  * A group may have any number of rows, in any batches. NULL is the state of no input.
  */

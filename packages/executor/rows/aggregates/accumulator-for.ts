@@ -15,7 +15,10 @@ export function accumulatorFor(call: AggregateCall): Accumulator {
   if (!call.operand) return new Counts();
   const { name, within } = call;
   const { type } = call.operand;
-  if (within) return new ValueCounts(type, (tally, groupCount) => orderedResults(call, within, tally, groupCount));
+  if (within) {
+    const isPercentile = name.startsWith('percentile_');
+    return new ValueCounts(type, (tally, groupCount) => orderedResults(call, within, tally, groupCount), isPercentile);
+  }
   if (call.distinct) {
     return new ValueCounts(type, ({ groups, values }, groupCount) => {
       const plain = accumulatorFor({ ...call, distinct: false });
