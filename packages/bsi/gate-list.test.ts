@@ -51,3 +51,24 @@ test.each([0, 1, 255, 257, 1024, 1500, 9000])('%i scattered rows are stored and 
     expect(rowsIn(mask)).toEqual(rows.filter((row) => row % 3 !== 0 && row % 5 !== 0));
   });
 });
+
+test.each([3, 70])('%i inputs are combined where the mask has rows, and its empty stretches are cleared', (count) => {
+  scratch.scope(() => {
+    const rowCount = 300_000;
+    const multiples = (step: number): number[] =>
+      Array.from({ length: Math.ceil(rowCount / step) }, (_, index) => index * step);
+    const rows = multiples(2).filter((row) => (row > 40_000 && row < 110_000) || row > 270_000);
+    const steps = Array.from({ length: count }, (_, index) => 101 + index);
+    const mask = maskOf(rowCount, rows);
+    const circuit = new Circuit(mask);
+    const inputs = steps.map((step) => circuit.input(maskOf(rowCount, multiples(step)).address));
+    const any = inputs.reduce((a, b) => circuit.or(a, b));
+    const stored = maskOf(rowCount, [0, 200_000]);
+    circuit.store(any, stored.address);
+    circuit.store(not(any), mask.address);
+    circuit.run();
+    const isMultiple = (row: number): boolean => steps.some((step) => row % step === 0);
+    expect(rowsIn(stored)).toEqual(rows.filter(isMultiple));
+    expect(rowsIn(mask)).toEqual(rows.filter((row) => !isMultiple(row)));
+  });
+});

@@ -26,9 +26,13 @@ const outputsOf = (word: number): number => (word >> 8) & 15;
 const UNUSED = -1;
 
 /** The registers of one tile should stay in the nearest caches; a tile should be long enough to be prefetched. */
-const REGISTER_BUDGET_BYTES = 128 * 1024;
+const SHORT_TILES = { registerBytes: 128 * 1024, mostBytes: 32 * 1024 } as const;
+/**
+ * With many inputs, waiting for memory costs more than the gates do, and the processor prefetches well only along long
+ * runs of each. That is worth having the registers in its last cache. Counts would overflow in such a tile.
+ */
+const LONG_TILES = { registerBytes: 4 * 2 ** 20, mostBytes: 128 * 1024, fewestInputs: 64 } as const;
 const MIN_TILE_BYTES = 1024;
-const MAX_TILE_BYTES = 32 * 1024;
 /** Bytes through gates between checkpoints: a few milliseconds. */
 const BYTES_PER_CALL = 2 ** 26;
 /** Fetching one byte of a slice costs about as much as streaming this many. */
@@ -115,8 +119,9 @@ export class GateList {
   }
 
   private runDense(schedule: Schedule, counters: Address, { address, sizeBytes }: Mask, checkpoint?: () => void): void {
-    const fitting = Math.floor(REGISTER_BUDGET_BYTES / (schedule.registerCount + 1) / BLOCK_BYTES) * BLOCK_BYTES;
-    const tileBytes = Math.min(Math.max(fitting, MIN_TILE_BYTES), MAX_TILE_BYTES, sizeBytes);
+    const tiles = this.inputs.length >= LONG_TILES.fewestInputs && this.counterCount === 0 ? LONG_TILES : SHORT_TILES;
+    const fitting = Math.floor(tiles.registerBytes / (schedule.registerCount + 1) / BLOCK_BYTES) * BLOCK_BYTES;
+    const tileBytes = Math.min(Math.max(fitting, MIN_TILE_BYTES), tiles.mostBytes, sizeBytes);
     const [program, programEnd] = this.encode(schedule, this.vectors, tileBytes, counters);
     const strideBytes = tileBytes * Math.ceil(BYTES_PER_CALL / (this.length + 1) / tileBytes);
     for (let start = 0; start < sizeBytes; start += strideBytes) {

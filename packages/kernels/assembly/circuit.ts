@@ -86,7 +86,7 @@ function countBoth(a: usize, b: usize, sizeBytes: usize): u32 {
     half = v128.xor(four, next);
     total = i16x8.add(total, countLanes(carryOf(four, next, half, fours))); fours = v128.xor(half, fours);
   }
-  // A tile is at most 32 KiB, so no lane passes 2^16.
+  // A tile that is counted is at most 32 KiB, so no lane passes 2^16.
   total = i16x8.add(i16x8.shl(total, 1), countLanes(fours));
   total = i16x8.add(i16x8.shl(total, 1), countLanes(twos));
   total = i32x4.extadd_pairwise_i16x8_u(i16x8.add(i16x8.shl(total, 1), countLanes(ones)));
@@ -193,11 +193,23 @@ function runGate(header: u32, gate: usize, offset: usize, sizeBytes: usize): voi
   }
 }
 
-/** Runs the gates over bytes `start` up to `end`. Where a tile of the mask is empty, it only clears their vectors. */
+/** The mask is tested for rows this much at a time. */
+const STRETCH_BYTES: usize = 4096;
+
+/**
+ * Runs the gates over bytes `start` up to `end`. A tile ends early where the mask turns empty, or stops being so. Where it
+ * is empty, the gates' vectors are only cleared.
+ */
 export function runGates(gates: usize, gatesEnd: usize, mask: usize, start: usize, end: usize, tileBytes: usize): void {
-  for (let offset = start; offset < end; offset += tileBytes) {
-    const sizeBytes = min(tileBytes, end - offset);
+  for (let offset = start, sizeBytes: usize = 0; offset < end; offset += sizeBytes) {
+    const mostBytes = min(tileBytes, end - offset);
+    sizeBytes = min(STRETCH_BYTES, mostBytes);
     const empty = isEmpty(mask + offset, sizeBytes);
+    while (sizeBytes < mostBytes) {
+      const moreBytes = min(STRETCH_BYTES, mostBytes - sizeBytes);
+      if (isEmpty(mask + offset + sizeBytes, moreBytes) != empty) break;
+      sizeBytes += moreBytes;
+    }
     for (let gate = gates; gate < gatesEnd; ) {
       const header = load<u32>(gate);
       const outs = gate + 4 + 4 * inputCount(header);
