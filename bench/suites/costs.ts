@@ -54,7 +54,7 @@ async function growth(options: Options): Promise<string[][]> {
       medians.push(await medianMs(options.runs, (run) => engine.query(sql(seededRandom(run), 'Slicebase'))));
     }
     times.push(medians);
-    const [[storedBytes]] = await engine.query("SELECT sum(size_bytes) FROM system.columns WHERE column_name <> 'id'");
+    const [[storedBytes]] = await engine.query("SELECT sum(bytes) FROM system.columns WHERE column_name <> 'id'");
     const bits = Object.values(FILTER_COLUMNS).reduce((total, size) => total + Math.ceil(Math.log2(size)), 0);
     sizeRatio = Number(storedBytes) / ((rowCount * bits) / 8);
     await engine.close();
