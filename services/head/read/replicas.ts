@@ -24,6 +24,8 @@ export interface Failure {
 export interface Assignment<Item> {
   readonly node: NodeAddress;
   readonly items: Item[];
+  /** Those of the items that read a file which the node lacks. */
+  readonly spanning: Item[];
 }
 
 /** A node's standing while items are dealt out. Health outweighs the files that it holds, and they outweigh its load. */
@@ -35,6 +37,7 @@ interface Bid<Item> {
   /** Of the files of the item in hand. */
   heldCount: number;
   readonly items: Item[];
+  readonly spanning: Item[];
 }
 
 /** How long a node that failed, or lost to a hedge, is passed over while others will do. */
@@ -122,15 +125,18 @@ export class Replicas {
       if (bidders.length === 0) throw this.unavailable(undefined);
       let best = bidders[0];
       for (const bid of bidders) if (costOf(bid) < costOf(best)) best = bid;
-      if (best.items.push(item) === 1) assignments.push({ node: this.address(best.node), items: best.items });
+      if (best.heldCount < files.length) best.spanning.push(item);
+      if (best.items.push(item) === 1) {
+        assignments.push({ node: this.address(best.node), items: best.items, spanning: best.spanning });
+      }
       for (let bid = bidders.pop(); bid; bid = bidders.pop()) bid.heldCount = 0;
     }
     return assignments;
   }
 
-  request<Item, T extends Task>(work: Scatter<Item, T>, { node, items }: Assignment<Item>): TaskRequest<T> {
+  request<Item, T extends Task>(work: Scatter<Item, T>, { node, items, spanning }: Assignment<Item>): TaskRequest<T> {
     const elsewhere: Record<FileId, NodeAddress[]> = {};
-    for (const item of items) {
+    for (const item of spanning) {
       for (const file of work.files(item))
         if (!this.usable(file).includes(node.id)) elsewhere[file] = this.holders(file);
     }
@@ -152,6 +158,7 @@ export class Replicas {
       baseCost: this.doubt(node) * 2 ** 44 + this.load.tasksOn(node),
       heldCount: 0,
       items: [],
+      spanning: [],
     };
     bids.set(node, bid);
     return bid;
