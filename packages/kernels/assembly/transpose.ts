@@ -31,7 +31,8 @@ export function wordsToSlices(slices: usize, strideBytes: usize, sliceCount: i32
   }
 }
 
-const BLOCK_BYTES = 256;
+/** A page of each slice: shorter runs of reads are not prefetched. */
+const BLOCK_BYTES = 4096;
 const PLANE_BYTES = BLOCK_BYTES * 8;
 /** Four planes, each one byte of every code in a block. */
 const PLANES = memory.data(4 * PLANE_BYTES, 64);
