@@ -44,12 +44,18 @@ function checkText(text: string): void {
 
 /** On first use: clients import this folder only to split scripts. */
 async function loadParser(): Promise<typeof import('libpg-query')> {
-  const library = await import('libpg-query');
-  await library.loadModule().catch((cause: Error) => {
-    const message = `the SQL parser could not start (${cause.message}); if ulimit -v is set, lift it`;
+  // With nothing else to wait for, Node stops its event loop until V8 has finished optimising the parser, 100 ms later.
+  const keepAlive = setInterval(() => undefined, 1);
+  try {
+    const library = await import('libpg-query');
+    await library.loadModule();
+    return library;
+  } catch (cause) {
+    const message = `the SQL parser could not start (${(cause as Error).message}); if ulimit -v is set, lift it`;
     throw new SlicebaseError(SqlState.outOfMemory, message, { cause });
-  });
-  return library;
+  } finally {
+    clearInterval(keepAlive);
+  }
 }
 
 async function parseAll(text: string): Promise<Node[]> {

@@ -7,6 +7,7 @@ import type { SqlFlags } from '../commands/sql.ts';
 import { withDatabase } from '../database-flags.ts';
 import { ResultPrinter } from '../format/index.ts';
 import { OutputClosed, print } from '../output.ts';
+import { loadParserBriefly } from './brief-parser.ts';
 import { errorReport } from './error-report.ts';
 import { decodeScript, statementsOf } from './script.ts';
 
@@ -65,6 +66,7 @@ export async function runSql(invocation: Invocation<SqlFlags>): Promise<void> {
     return withDatabase(flags, (database) => runShell(database, flags.format, signal));
   }
   const script = scriptOf(invocation);
+  if (flags.server === undefined) await loadParserBriefly();
   await withDatabase(flags, async (database) => {
     const run = runnerOf(database, invocation);
     for await (const statement of statementsOf(script)) {
