@@ -36,6 +36,7 @@ export interface Outcome {
 }
 
 const MODE_TRIAL_RUNS = 3;
+const MODE_TRIAL_WARM_MS = 200;
 
 export async function contest(data: DataSet, questions: readonly Question[], options: Options): Promise<Outcome[]> {
   const folder = await mkdtemp(join(options.folder, 'contest-'));
@@ -69,19 +70,20 @@ async function ask(
     threads: number,
     firstSeed: number,
     count: number,
+    warmMs?: number,
   ): Promise<{ ms: number; answers: Rows[] }> => {
     const text = (seed: number): string => question.sql(seededRandom(seed), engine.name);
     const texts = Array.from({ length: count }, (_, run) => text(firstSeed + run));
     const answers: Rows[] = [];
     await engine.activate(threads);
-    await warmUp((run) => engine.query(text(1e6 + run)));
+    await warmUp((run) => engine.query(text(1e6 + run)), warmMs);
     return { ms: await medianMs(count, async (run) => answers.push(await engine.query(texts[run]))), answers };
   };
 
   const engines: Engine[] = [ours];
   for (const modes of peers) {
     const trials: number[] = [];
-    for (const mode of modes) trials.push((await timed(mode, 1, 5e5, MODE_TRIAL_RUNS)).ms);
+    for (const mode of modes) trials.push((await timed(mode, 1, 5e5, MODE_TRIAL_RUNS, MODE_TRIAL_WARM_MS)).ms);
     engines.push(modes[trials.indexOf(Math.min(...trials))]);
   }
   const ms: Record<EngineName, [number, number]> = { Slicebase: [0, 0], DuckDB: [0, 0], ClickHouse: [0, 0] };

@@ -13,9 +13,11 @@ export function geometricMean(values: readonly number[]): number {
 }
 
 /** Runs `work` for a while, so that caches are filled and compilers have settled before anything is timed. */
-export async function warmUp(work: (run: number) => unknown, forMs = 400): Promise<void> {
+export async function warmUp(work: (run: number) => unknown, forMs = 1500): Promise<void> {
+  // The first run may read its data from disk, and so does not count.
+  await work(0);
   const untilMs = performance.now() + forMs;
-  for (let run = 0; run < 2 || performance.now() < untilMs; run++) await work(run);
+  for (let run = 1; run < 2 || performance.now() < untilMs; run++) await work(run);
 }
 
 export async function medianMs(runs: number, work: (run: number) => unknown): Promise<number> {

@@ -79,7 +79,7 @@ export async function planningCost(segmentCount: number, nodeCount: number, runs
     await rowsFrom(head, `SELECT sum(b) FROM t WHERE a BETWEEN ${1 + seed} AND ${500_000 + seed}`);
     return firstCallMs - startedMs;
   };
-  await warmUp(plan, 1000);
+  await warmUp(plan);
   const times: number[] = [];
   while (times.length < runs) times.push(await plan(1000 + times.length));
   await head.close();

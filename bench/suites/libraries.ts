@@ -34,7 +34,7 @@ async function duel<Ours, Theirs>(
   same: (a: Ours, b: Theirs) => boolean,
 ): Promise<string[]> {
   const [a, b]: [Ours[], Theirs[]] = [[], []];
-  await warmUp((run) => ours(runs + (run % runs)), 1500);
+  await warmUp((run) => ours(runs + (run % runs)));
   const ourMs = await medianMs(runs, async (run) => a.push(await ours(run)));
   await warmUp((run) => theirs(runs + (run % runs)));
   const theirMs = await medianMs(runs, (run) => b.push(theirs(run)));

@@ -24,7 +24,7 @@ const NETWORK_BYTES_PER_MS = 1.25e6;
 const TOP = weightedTop({ label: '' }, 28);
 
 async function timeOf(database: Database, { sql }: Question, runs: number): Promise<number> {
-  await warmUp((run) => rowsFrom(database, sql(seededRandom(1e6 + run), 'Slicebase')), 1000);
+  await warmUp((run) => rowsFrom(database, sql(seededRandom(1e6 + run), 'Slicebase')));
   return medianMs(runs, (run) => rowsFrom(database, sql(seededRandom(run), 'Slicebase')));
 }
 
