@@ -6,7 +6,7 @@ import { seededRandom } from '../../packages/kernels/testing/index.ts';
 import { TestCluster } from '../../test/support/cluster.ts';
 import { integerTable } from '../data.ts';
 import { rowsFrom, Slicebase } from '../engines/slicebase.ts';
-import { atMost, medianMs, warmUp } from '../measure.ts';
+import { atMost, medianMs, ratio, warmUp } from '../measure.ts';
 import { planningCost } from '../simulated-fleet.ts';
 import { type Options, type Section, scaled } from '../suite.ts';
 import { FILTER_COLUMNS, FILTER_QUESTIONS } from './headline.ts';
@@ -41,19 +41,27 @@ async function fixedCosts({ folder, runs }: Options): Promise<string[][]> {
   ];
 }
 
+async function filterTimes(engine: Slicebase, runs: number): Promise<number[]> {
+  const medians: number[] = [];
+  for (const { sql } of FILTER_QUESTIONS) {
+    await warmUp((run) => engine.query(sql(seededRandom(1e6 + run), 'Slicebase')));
+    medians.push(await medianMs(runs, (run) => engine.query(sql(seededRandom(run), 'Slicebase'))));
+  }
+  return medians;
+}
+
 async function growth(options: Options): Promise<string[][]> {
   const times: number[][] = [];
   let sizeRatio = 0;
-  for (const rowCount of [1e7, 1e8].map((count) => scaled(count, options))) {
+  for (const isLarge of [false, true]) {
+    const rowCount = scaled(isLarge ? 1e8 : 1e7, options);
     const engine = await Slicebase.holding(join(options.folder, `rows-${rowCount}`), [
       integerTable('t', rowCount, FILTER_COLUMNS),
     ]);
-    const medians: number[] = [];
-    for (const { sql } of FILTER_QUESTIONS) {
-      await warmUp((run) => engine.query(sql(seededRandom(1e6 + run), 'Slicebase')));
-      medians.push(await medianMs(options.runs, (run) => engine.query(sql(seededRandom(run), 'Slicebase'))));
+    for (const threads of isLarge ? [1, 2] : [1]) {
+      await engine.activate(threads);
+      times.push(await filterTimes(engine, options.runs));
     }
-    times.push(medians);
     const [[storedBytes]] = await engine.query("SELECT sum(bytes) FROM system.columns WHERE column_name <> 'id'");
     const bits = Object.values(FILTER_COLUMNS).reduce((total, size) => total + Math.ceil(Math.log2(size)), 0);
     sizeRatio = Number(storedBytes) / ((rowCount * bits) / 8);
@@ -63,6 +71,10 @@ async function growth(options: Options): Promise<string[][]> {
     ...FILTER_QUESTIONS.map(({ label }, at) => [
       `${label.split(',')[0]}: 100M rows over 10M`,
       atMost(times[1][at] / times[0][at], 11),
+    ]),
+    ...FILTER_QUESTIONS.map(({ label }, at) => [
+      `${label.split(',')[0]}: two threads over one, 100M rows`,
+      ratio(times[1][at] / times[2][at], 1.7),
     ]),
     ['Integer columns on disk, over their values packed', atMost(sizeRatio, 1.1)],
   ];

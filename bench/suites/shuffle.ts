@@ -62,9 +62,11 @@ async function compare(cluster: TestCluster, question: keyof typeof QUESTIONS, r
     );
   const expected = await ask(METHODS[0]);
   const times = METHODS.map((): number[] => []);
-  // The methods take turns, so that none gains from a warmer process.
+  // The methods take turns in a new order each time, so that none always pays for the garbage of a heavy one.
+  const random = seededRandom(1);
   for (let run = -WARM_UP_RUNS; run < runs; run++) {
-    for (const [at, method] of METHODS.entries()) {
+    const turns = METHODS.map((method, at) => ({ method, at, lot: random() })).sort((a, b) => a.lot - b.lot);
+    for (const { at, method } of turns) {
       const elapsedMs = await timeMs(async () => {
         if ((await ask(method)) !== expected) throw new Error(`${method.label} changed an answer`);
       });
