@@ -1,12 +1,11 @@
 // The entry point of an index node's worker threads.
 import {
-  type Batch,
   type BitmapTask,
   type FileId,
   type Scan,
   type TaskContext,
   type TaskResult,
-  trimColumn,
+  trimBatch,
   zeroCounters,
 } from '../../packages/core/index.ts';
 import { runBitmapTask, runScan, runShuffleWork, ScanResources } from '../../packages/executor/index.ts';
@@ -15,12 +14,10 @@ import { serveThread } from '../../packages/threads/index.ts';
 import { filePath } from './file-path.ts';
 import type { PoolUse, ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
 
-const trimmed = ({ rowCount, columns }: Batch): Batch => ({ rowCount, columns: columns.map(trimColumn) });
-
 function runTask(task: Scan | BitmapTask, resources: ScanResources, context: TaskContext): TaskResult['output'] {
   switch (task.kind) {
     case 'scan':
-      return runScan(task, resources, context).map(trimmed);
+      return runScan(task, resources, context).map(trimBatch);
     case 'bitmaps':
       return runBitmapTask(task, resources, context);
   }
