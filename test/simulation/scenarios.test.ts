@@ -58,6 +58,28 @@ test('the loss of one node in ten, with 10,000 files, is repaired in a few jobs 
   expect(stage.term.catalog.state.version - version).toBeLessThan(40);
 });
 
+test.each([
+  ['at once', [0], false],
+  ['just before it is missed', [DEFAULT_TUNING.downMs - 500], false],
+  ['after it is missed', [DEFAULT_TUNING.downMs + 2000], false],
+  ['at once, twice over', [0, 0], false],
+  ['at once, and the leader then changes', [0], true],
+])('a wiped node that starts %s is refilled without waiting out the grace', async (_, pausesMs, isLeaderKilled) => {
+  const stage = await new Stage(4, 2).fill(50);
+  const [node] = stage.nodes;
+  for (const pauseMs of pausesMs) {
+    node.wipe();
+    await stage.pass(pauseMs);
+    node.start();
+    await stage.pass(1500);
+  }
+  if (isLeaderKilled) stage.leader.kill();
+  await stage.pass(DEFAULT_TUNING.graceMs / 2);
+  expect(await stage.term.status()).toMatchObject({ healthy: true, misplaced: 0 });
+  expect(stage.term.catalog.state.members.size).toBe(4);
+  expect(node.disk.files.size).toBeGreaterThan(0);
+});
+
 test('copies keep to their rate', async () => {
   const stage = await new Stage(3).fill(300, DEFAULT_TUNING.copyBytesPerSecond / 4);
   const joiner = new SimulatedNode(stage.world, 'node-new', '');

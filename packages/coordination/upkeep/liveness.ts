@@ -63,7 +63,7 @@ export class Liveness {
     if (this.isUp(node.id)) return false;
     const silentMs = this.watchedMs - (this.sightings.get(node.id)?.atMs ?? 0);
     if (silentMs >= this.graceMs) return true;
-    const successor = this.lastAt.get(this.addressOf(node)) ?? node.id;
+    const successor = this.occupantOf(this.addressOf(node)) ?? node.id;
     return silentMs >= this.env.tuning.downMs && this.isUp(successor) && !members.has(successor);
   }
 
@@ -75,6 +75,11 @@ export class Liveness {
     return Array.from(this.sightings.values(), ({ heartbeat }) => heartbeat);
   }
 
+  /** The node last heard from at an address. */
+  occupantOf(address: string): NodeId | undefined {
+    return this.lastAt.get(address);
+  }
+
   /** A node's own word is newer than the catalog's. */
   addressOf({ id, address }: NodeAddress): string {
     return this.last(id)?.address ?? address;
@@ -82,7 +87,7 @@ export class Liveness {
 
   /** A silent process whose address a live one now has is dead. Its late heartbeat must not make it a voter again. */
   private isSuperseded({ id, address }: Heartbeat): boolean {
-    return !this.isUp(id) && this.isUp(this.lastAt.get(address) ?? id);
+    return !this.isUp(id) && this.isUp(this.occupantOf(address) ?? id);
   }
 
   private setUp({ id, address }: Heartbeat, isUp: boolean): void {
