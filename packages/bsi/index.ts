@@ -15,7 +15,7 @@ export { BoundHeap, extremeBound } from './ranking/bound-heap.ts';
 export { type Axis, addAbsolute, addLinear, addSquare } from './ranking/distance-bounds.ts';
 export { RowBounds } from './ranking/row-bounds.ts';
 export { dropRowsFrom, TopSearch } from './ranking/top-search.ts';
-export { bitLength, type Sliced, slicedBit, slicedInput } from './sliced.ts';
+export { type Sliced, slicedBit, slicedInput } from './sliced.ts';
 export { signedDigits, sumBounds, sumByDepth, type WeightedTerm } from './sum-by-depth.ts';
 export { groupTotals } from './totals/group-totals.ts';
 export { type GroupKey, groupCount, type Maximum, type Monomial, type Totals } from './totals/request.ts';

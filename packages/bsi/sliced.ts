@@ -10,11 +10,6 @@ export interface Sliced {
   readonly bits: readonly Wire[];
 }
 
-/** How many bits an unsigned number needs. */
-export function bitLength(value: bigint): number {
-  return value === 0n ? 0 : value.toString(2).length;
-}
-
 /** The unsigned codes in stored slices. */
 export function slicedInput(
   circuit: Circuit,

@@ -1,5 +1,6 @@
+import { bitLength } from '../core/index.ts';
 import { type Circuit, not, ONE, type Wire, ZERO } from './circuit.ts';
-import { bitLength, type Sliced } from './sliced.ts';
+import type { Sliced } from './sliced.ts';
 
 export interface WeightedTerm {
   readonly weight: bigint;

@@ -1,7 +1,8 @@
+import { bitLength } from '../../core/index.ts';
 import { choose, isAtLeast } from '../arithmetic.ts';
 import { type Circuit, not, ONE, type Wire, ZERO } from '../circuit.ts';
 import type { CodeSlices } from '../range.ts';
-import { bitLength, type Sliced } from '../sliced.ts';
+import type { Sliced } from '../sliced.ts';
 import { DepthHeap, sumByDepth } from '../sum-by-depth.ts';
 
 /** More units than a double can count. Callers choose a unit that keeps every sum below it. */

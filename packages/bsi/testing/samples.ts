@@ -1,8 +1,9 @@
+import { bitLength } from '../../core/index.ts';
 import { type Address, heap, maskBytes, rowsOfMask, scratch, setMaskRows } from '../../kernels/index.ts';
 import type { Circuit, Wire } from '../circuit.ts';
 import { emptyMask, type Mask } from '../mask.ts';
 import type { CodeSlices } from '../range.ts';
-import { bitLength, type Sliced, slicedInput } from '../sliced.ts';
+import { type Sliced, slicedInput } from '../sliced.ts';
 
 /** Row counts on and beside the edges of words, vectors and chunks. */
 export const EDGE_SIZES = [0, 1, 127, 128, 65_535, 65_536, 65_537];

@@ -19,6 +19,12 @@ export function absolute(value: bigint): bigint {
   return value < 0n ? -value : value;
 }
 
+/** How many bits the whole numbers from 0 to `value` need. */
+export function bitLength(value: bigint | number): number {
+  if (value <= 0) return 0;
+  return value < 2 ** 32 ? 32 - Math.clz32(Number(value)) : value.toString(2).length;
+}
+
 /** Halves round away from zero. The divisor is positive. */
 export function divideRounding(dividend: bigint, divisor: bigint): bigint {
   return (2n * dividend + (dividend < 0n ? -divisor : divisor)) / (2n * divisor);
@@ -95,7 +101,6 @@ export function fitDecimal(type: SqlType, { units, scale }: Decimal): bigint {
 }
 
 const EXACT_IN_DOUBLE = 2n ** 53n;
-const bitLength = (value: bigint): number => value.toString(2).length;
 
 /** The double nearest to a quotient, ties to even. The denominator is not zero. */
 export function ratioToDouble(numerator: bigint, denominator: bigint): number {

@@ -1,4 +1,5 @@
-import { bitLength, type Circuit, type Mask, type Sliced } from '../../bsi/index.ts';
+import type { Circuit, Mask, Sliced } from '../../bsi/index.ts';
+import { bitLength } from '../../core/index.ts';
 import { type Address, maskBytes, scratch, u8At } from '../../kernels/index.ts';
 import { decodeSlice, encodeSlice, verbatimBytes } from '../../storage/index.ts';
 

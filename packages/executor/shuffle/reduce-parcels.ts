@@ -1,5 +1,5 @@
-import { bitLength, Circuit, countRows, emptyMask, keepRows, type Mask, sumByDepth } from '../../bsi/index.ts';
-import { BIGINT, BOOLEAN, exactRange, type SqlType } from '../../core/index.ts';
+import { Circuit, countRows, emptyMask, keepRows, type Mask, sumByDepth } from '../../bsi/index.ts';
+import { BIGINT, BOOLEAN, bitLength, exactRange, type SqlType } from '../../core/index.ts';
 import { maskKernels } from '../../kernels/index.ts';
 import { packOfSlices } from '../../storage/index.ts';
 import { type Parcel, type Partial, SliceCodec } from './parcel.ts';

@@ -1,6 +1,5 @@
 /** What a shuffle will cost, and the choice of the cheapest. The formulas are in docs/slice-mapping.md. */
-import { bitLength } from '../../bsi/index.ts';
-import type { Settings, ShuffleMethod } from '../../core/index.ts';
+import { bitLength, type Settings, type ShuffleMethod } from '../../core/index.ts';
 import { type Edge, type Route, routeOf } from './route.ts';
 import type { ItemSize } from './term-size.ts';
 

@@ -1,5 +1,5 @@
-import { bitLength, productBounds, signedDigits } from '../../bsi/index.ts';
-import { type ColumnSummary, type Expr, exactRange, operandsOf } from '../../core/index.ts';
+import { productBounds, signedDigits } from '../../bsi/index.ts';
+import { bitLength, type ColumnSummary, type Expr, exactRange, operandsOf } from '../../core/index.ts';
 import { type LinearTerm, linearForm } from '../../scalar/index.ts';
 
 /** What a segment's summaries say of one item of a shuffle. */

@@ -1,6 +1,7 @@
 /** The two ways in which floats become codes: exactly, as decimals, or as the cells of a grid that bounds them. */
+import { bitLength } from '../../core/index.ts';
 import { type Address, encodingKernels, scratch, setMaskRows } from '../../kernels/index.ts';
-import { bitLength, MOST_SCALE } from '../pack/descriptor.ts';
+import { MOST_SCALE } from '../pack/descriptor.ts';
 import { encodeSlice } from '../pack/slice-codec.ts';
 import { NO_SECTION, type Slicer } from './slicer.ts';
 import type { ValueRange } from './whole-numbers.ts';

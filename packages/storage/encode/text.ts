@@ -1,6 +1,6 @@
-import { type BoxedColumn, bufferOf, SlicebaseError, SqlState, type TextColumn } from '../../core/index.ts';
+import { type BoxedColumn, bitLength, bufferOf, SlicebaseError, SqlState, type TextColumn } from '../../core/index.ts';
 import { type Address, encodingKernels, heap, scratch, u8At, u32At } from '../../kernels/index.ts';
-import { bitLength, MOST_ELEMENTS } from '../pack/descriptor.ts';
+import { MOST_ELEMENTS } from '../pack/descriptor.ts';
 import { verbatimBytes } from '../pack/slice-codec.ts';
 import { type Encoded, NO_SECTION, Slicer } from './slicer.ts';
 

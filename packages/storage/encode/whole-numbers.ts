@@ -1,6 +1,5 @@
-import type { BigintColumn, NumberColumn, Value } from '../../core/index.ts';
+import { type BigintColumn, bitLength, type NumberColumn, type Value } from '../../core/index.ts';
 import { type Address, encodingKernels, heap, scratch, u32At } from '../../kernels/index.ts';
-import { bitLength } from '../pack/descriptor.ts';
 import { type Encoded, NO_SECTION, type Slicer } from './slicer.ts';
 
 /** The kernels take codes from doubles, whose fraction holds this much. */

@@ -1,5 +1,5 @@
 /** What opens a column's block: how its values are encoded, and where the sections that follow end. */
-import { decodeMessage, isExact, isFloat, LIMITS, type SqlType } from '../../core/index.ts';
+import { bitLength, decodeMessage, isExact, isFloat, LIMITS, type SqlType } from '../../core/index.ts';
 
 /** A section's number is fixed by its role. One that a column does not need is empty. */
 export const Section = {
@@ -49,11 +49,6 @@ export type Descriptor = Encoding & {
 };
 
 export type DescriptorOf<Name extends Encoding['encoding']> = Extract<Descriptor, { readonly encoding: Name }>;
-
-export function bitLength(value: bigint | number): number {
-  if (value <= 0) return 0;
-  return value < 2 ** 32 ? 32 - Math.clz32(Number(value)) : value.toString(2).length;
-}
 
 /** The slices that each value, or the widest dimension, has. */
 export function sliceCountOf(layout: Encoding): number {

@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
-import type { Counters, FileId, SlicebaseError } from '../../core/index.ts';
+import { bitLength, type Counters, type FileId, type SlicebaseError } from '../../core/index.ts';
 import { type Address, heap, maskBytes, u8At } from '../../kernels/index.ts';
 import type { Claim, Lease, Owner } from '../buffer-pool.ts';
 import { damaged, type FileSource } from '../file-source.ts';
-import { bitLength, type Descriptor, parseDescriptor } from '../pack/descriptor.ts';
+import { type Descriptor, parseDescriptor } from '../pack/descriptor.ts';
 import { Directory } from '../pack/directory.ts';
 import { clearPadding, decodeSlice, verbatimBytes } from '../pack/slice-codec.ts';
 import type { Codes } from '../stored-column.ts';

@@ -1,6 +1,6 @@
-import type { Column, Value } from '../../core/index.ts';
+import { bitLength, type Column, type Value } from '../../core/index.ts';
 import { type Address, maskBytes, maskKernels, scratch, setMaskRows, u32At } from '../../kernels/index.ts';
-import { bitLength, type DescriptorOf, Section } from '../pack/descriptor.ts';
+import { type DescriptorOf, Section } from '../pack/descriptor.ts';
 import { clearPadding, verbatimBytes } from '../pack/slice-codec.ts';
 import type { Codes, DictionaryColumn, TermsColumn } from '../stored-column.ts';
 import type { ColumnBlock } from './column-block.ts';

@@ -1,6 +1,6 @@
-import { bufferOf, type Column, type PackRef } from '../../core/index.ts';
+import { bitLength, bufferOf, type Column, type PackRef } from '../../core/index.ts';
 import { type Address, f32At, footprintBytes, maskBytes, scratch } from '../../kernels/index.ts';
-import { bitLength, type DescriptorOf, Section } from '../pack/descriptor.ts';
+import { type DescriptorOf, Section } from '../pack/descriptor.ts';
 import { decodeSlice } from '../pack/slice-codec.ts';
 import type { Dimension, QuantisedVectorColumn, ScaledVectorColumn, VectorPart } from '../stored-column.ts';
 import type { ColumnBlock } from './column-block.ts';
