@@ -49,7 +49,8 @@ if (values.publish && (scale !== 1 || names.some((name) => PARTS.has(name))))
 
 if (!existsSync(packagePath('bench/node_modules/chdb'))) {
   console.error('Installing ClickHouse and usearch in bench/ (about 570 MB)...');
-  const { status } = spawnSync('npm ci --ignore-scripts', {
+  // Not `npm ci`, which refuses a lock file that lacks chdb's builds for other platforms.
+  const { status } = spawnSync('npm install --no-save --ignore-scripts', {
     cwd: packagePath('bench'),
     stdio: ['ignore', 2, 2],
     shell: true,
