@@ -23,6 +23,15 @@ test('a tree of four sites sends three partials, two of them to site 0', () => {
   expect(shuffleOf(4, 1, { aggregation: 'group_tree' })).toMatchObject({ totalBytes: 97, busiestBytes: 65 });
 });
 
+test.each([
+  [1, 15],
+  [8, 18],
+])("a bound's pieces line up only between like sites: %i terms against one move %i slices", (termCount, totalBytes) => {
+  const items = [1, ...Array(termCount).fill(0)].map((site) => ({ site, span: 2n ** 32n - 1n, passes: 100 }));
+  const settings = { ...DEFAULT_SETTINGS, aggregation: 'slice_map', slicesPerGroup: 4 } as const;
+  expect(cheapestShuffle([{ items, leadingSlices: 10, maskItems: [] }], 1, settings)).toMatchObject({ totalBytes });
+});
+
 test('auto makes few calls for small slices, and spreads large ones', () => {
   expect(shuffleOf(8, 100, {}).method).toEqual({ strategy: 'slice_map', groupSlices: 32, reducerCount: 1 });
   expect(shuffleOf(8, 2 ** 17, {}).busiestBytes).toBeLessThan(4 * 32 * 2 ** 17);

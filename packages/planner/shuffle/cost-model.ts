@@ -69,7 +69,7 @@ export function cheapestShuffle(sums: readonly SumShape[], sliceBytes: number, s
       localSum(
         sum,
         sum.items.filter(({ site }) => site === at),
-      ),
+      ).most,
     );
   const width = Math.max(1, ...sums.flatMap((sum) => sites.map((at) => widthAt(sum, at))));
   // A smaller g than the one that gives each reducer a group only adds carries.
@@ -121,14 +121,8 @@ function walk({ steps, last }: Route, sum: SumShape, method: ShuffleMethod, tran
       return made[step][share];
     });
     const parts = inputs.flatMap((input) => input.parts);
-    const depths = byGroup ? [...new Set(parts.map(({ depth }) => depth))] : [0];
-    const mostAt = (depth: number): bigint =>
-      parts.reduce(
-        (total, part) => total + (part.depth === depth || !byGroup ? part.most << BigInt(part.depth - depth) : 0n),
-        0n,
-      );
     return {
-      parts: depths.map((depth) => ({ depth, most: byGroup ? mostAt(depth) : leading(sum, mostAt(depth)) })),
+      parts: byGroup ? added(parts, method.groupSlices) : added(parts, Infinity).map((part) => leading(sum, part)),
       masks: new Set(inputs.flatMap(({ masks }) => [...masks])),
       hop: 1 + Math.max(...inputs.map(({ hop }) => hop)),
       pathNs: COST_NS.addedByte * slicesIn(parts) + Math.max(...inputs.map(({ pathNs }) => pathNs)),
@@ -140,19 +134,30 @@ function walk({ steps, last }: Route, sum: SumShape, method: ShuffleMethod, tran
   return reduce(0, last, false).pathNs;
 }
 
+/** As a reducer does, it adds together the parts that start within so many depths of each other. */
+function added(parts: readonly Part[], groupSlices: number): Part[] {
+  const sums: { depth: number; most: bigint }[] = [];
+  for (const { depth, most } of parts.toSorted((a, b) => a.depth - b.depth)) {
+    const last = sums.at(-1);
+    if (last && depth < last.depth + groupSlices) last.most += most << BigInt(depth - last.depth);
+    else sums.push({ depth, most });
+  }
+  return sums;
+}
+
 function mapShares(
   sum: SumShape,
   { items, shareCount }: { readonly items: readonly number[]; readonly shareCount: number },
   { strategy, groupSlices }: ShuffleMethod,
 ): Share[] {
   const own = items.map((item) => sum.items[item]);
-  const most = localSum(sum, own);
+  const { depth: lowest, most } = localSum(sum, own);
   const width = bitLength(most);
   const size = shareCount > 1 ? groupSlices : width;
   const parts: Part[][] = Array.from({ length: shareCount }, () => []);
   for (let depth = 0; depth < width; depth += size) {
     const top = depth + size < width ? (1n << BigInt(size)) - 1n : most >> BigInt(depth);
-    parts[(depth / size) % shareCount].push({ depth, most: top });
+    parts[(depth / size) % shareCount].push({ depth: lowest + depth, most: top });
   }
   const masks = sum.maskItems.flatMap((having, kind) => (having.some((item) => items.includes(item)) ? kind : []));
   // Adding in pairs carries each sum through to its top, where carry-save adders would not.
@@ -165,13 +170,12 @@ function mapShares(
   }));
 }
 
-function localSum(sum: SumShape, items: readonly ItemSize[]): bigint {
-  return leading(
-    sum,
-    items.reduce((total, { span }) => total + span, 0n),
-  );
+function localSum(sum: SumShape, items: readonly ItemSize[]): Part {
+  return leading(sum, { depth: 0, most: items.reduce((total, { span }) => total + span, 0n) });
 }
 
-function leading({ leadingSlices }: SumShape, most: bigint): bigint {
-  return most >> BigInt(Math.max(0, bitLength(most) - (leadingSlices ?? Infinity)));
+/** A site with more terms has its leading slices at greater depths, so its pieces overlap the others' less. */
+function leading({ leadingSlices }: SumShape, { depth, most }: Part): Part {
+  const dropped = Math.max(0, bitLength(most) - (leadingSlices ?? Infinity));
+  return { depth: depth + dropped, most: most >> BigInt(dropped) };
 }
