@@ -75,11 +75,11 @@ test('kill -9 in mid-load loses the load, and nothing that was acknowledged', as
   });
   onTestFinished(() => void child.kill('SIGKILL'));
   await once(child.stdout, 'data');
+  await vi.waitFor(async () => expect((await storedFiles()).length).toBeGreaterThan(100), 60_000);
   await expect(openDatabase(folder)).rejects.toThrow(/in use by another process/);
   child.kill('SIGKILL');
   await once(child, 'exit');
 
-  expect((await storedFiles()).length).toBeGreaterThan(100);
   expect(await withSession((session) => session.rows('SELECT v FROM t'))).toEqual([['1'], ['2']]);
   expect(await storedFiles()).toHaveLength(1);
 });

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { connect } from 'node:net';
 import { promisify } from 'node:util';
 import { afterAll, expect, test } from 'vitest';
 import { type ClusterStatus, packagePath } from '../../packages/core/index.ts';
@@ -21,16 +21,21 @@ async function slicebase(...args: string[]): Promise<string> {
   return (await promisify(execFile)(process.execPath, all)).stdout;
 }
 
-/** The addresses that it last listed for its children. */
-function childAddresses(): string[] {
-  return cluster.log.splice(0).flatMap((line) => (line.includes('│') && line.match(/127\.0\.0\.1:\d+/g)) || []);
+/** The processes that it last listed: Redis, four nodes, a head and a worker. */
+function childPids(): number[] {
+  const rows = cluster.log.splice(0).filter((line) => /│.*127\.0\.0\.1:\d+/.test(line));
+  expect(rows).toHaveLength(7);
+  return rows.map((row) => Number(row.split('│')[1]));
 }
 
-function isListening(address: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect(Number(address.split(':')[1]), '127.0.0.1');
-    socket.once('connect', () => resolve(socket.destroy() !== undefined)).once('error', () => resolve(false));
-  });
+/** In a container, an orphan that has died may never be reaped. */
+function isAlive(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return !existsSync('/proc/self') || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
 }
 
 test('cluster serves, status describes it, drain retires a node, and SIGTERM stops it all', async () => {
@@ -49,18 +54,17 @@ test('cluster serves, status describes it, drain retires a node, and SIGTERM sto
     stderr: expect.stringContaining('no node'),
   });
 
-  const addresses = childAddresses();
-  expect(addresses).toHaveLength(12);
+  const pids = childPids();
   expect(await cluster.terminate()).toBe(0);
-  expect(await Promise.all(addresses.map(isListening))).not.toContain(true);
+  expect(pids.filter(isAlive)).toEqual([]);
 });
 
 test('it starts again from its folder alone, and its children die with it', async () => {
   cluster.flags = { ...flags, nodes: 2 };
   await cluster.start();
   expect(await slicebase('sql', 'SELECT sum(n) FROM t', '--format', 'csv')).toMatch(/^sum\s+10\s+$/);
-  const addresses = childAddresses();
-  expect(await Promise.all(addresses.map(isListening))).toEqual(Array(12).fill(true));
+  const pids = childPids();
+  expect(pids.filter(isAlive)).toEqual(pids);
   await cluster.kill();
-  await eventually(async () => expect(await Promise.all(addresses.map(isListening))).not.toContain(true));
+  await eventually(() => expect(pids.filter(isAlive)).toEqual([]));
 });

@@ -62,7 +62,7 @@ describe('with a short grace period', () => {
     await cluster.database.deleteBitmaps([0, 1, 2]);
     await underQueries(cluster.database, async () => {
       await cluster.nodes[2].kill();
-      await cluster.until(({ healthy }) => !healthy);
+      await cluster.until(({ healthy, nodes }) => !healthy && nodes.filter(({ state }) => state === 'up').length === 1);
     });
     for (const sql of ['INSERT INTO numbers VALUES (1)', 'CREATE TABLE other (n integer)']) {
       const refusal = {

@@ -5,6 +5,8 @@ import { collect, eventually, Session, TestCluster, type TestProcess } from '../
 
 const ROWS = 4_000_000;
 const CLIENTS = 200;
+const [PLACES, QUEUE] = [4, 20];
+const BUSY = '53300 the server is busy';
 /** Minutes of work on the nodes. */
 const ENDLESS = `SELECT count(*) FROM t WHERE ${Array.from({ length: 1900 }, (_, k) => `sin(n + ${k}.5)`).join(' + ')} = 7`;
 /** On SIGUSR2, a process prints how much memory it cannot free. */
@@ -20,7 +22,7 @@ let head: TestProcess;
 beforeAll(async () => {
   cluster = await TestCluster.start({
     nodes: 2,
-    headFlags: { 'running-queries': 4, 'waiting-queries': 20, 'down-after': 30, 'slow-query': 600 },
+    headFlags: { 'running-queries': PLACES, 'waiting-queries': QUEUE, 'down-after': 30, 'slow-query': 600 },
     env: { NODE_OPTIONS: `--expose-gc --import=data:text/javascript,${encodeURIComponent(WEIGH)}` },
   });
   [head] = cluster.heads;
@@ -35,19 +37,17 @@ async function liveBytes(): Promise<number> {
   return eventually(() => Number((head.log.find((line) => line.startsWith('live ')) as string).slice(5)));
 }
 
-/** Summed over the nodes. */
-async function metric(name: string): Promise<number> {
-  const pages = await Promise.all(
-    cluster.nodes.map(async ({ http }) => (await fetch(`http://${http}/metrics`)).text()),
-  );
+/** Summed over the processes. */
+async function metric(name: string, processes = cluster.nodes): Promise<number> {
+  const pages = await Promise.all(processes.map(async ({ http }) => (await fetch(`http://${http}/metrics`)).text()));
   const values = Array.from(pages.join('\n').matchAll(new RegExp(`^${name}\\S* (\\S+)$`, 'gm')), ([, value]) => value);
-  expect(values).toHaveLength(cluster.nodes.length);
+  expect(values).toHaveLength(processes.length);
   return values.reduce((sum, value) => sum + Number(value), 0);
 }
 
 test('200 clients at once each get the right answer or "busy", and the head keeps nothing of them', async () => {
   const clients = Array.from({ length: CLIENTS }, () => new Session(cluster.connect([head])));
-  const outcomes = new Set<string>();
+  const outcomes: string[] = [];
   // So that anything kept for a call weighs enough to show.
   const padding = `/* ${'-'.repeat(32 * KiB)} */`;
   const ask = async (client: Session, last: number): Promise<void> => {
@@ -55,15 +55,28 @@ test('200 clients at once each get the right answer or "busy", and the head keep
       (sum) => (sum === String((last * (last + 1)) / 2) ? 'right' : `wrong: ${sum}`),
       ({ code, message }: SlicebaseError) => `${code} ${message.split(':')[0]}`,
     );
-    outcomes.add(outcome);
+    outcomes.push(outcome);
   };
+  const wave = (): Promise<unknown> => Promise.all(clients.map((client, at) => ask(client, 1 + at * 97)));
   const rush = async (waves: number): Promise<number> => {
-    for (let wave = 0; wave < waves; wave++) await Promise.all(clients.map((client, at) => ask(client, 1 + at * 97)));
+    for (let count = 0; count < waves; count++) await wave();
     return liveBytes();
   };
+
+  // The first wave finds every place held, so the queue overflows however fast the queries are.
+  const holding = new AbortController();
+  for (let place = 0; place < PLACES; place++) {
+    const sql = 'SELECT n FROM generate_series(1, 1000000000000) AS s(n)';
+    await cluster.connect([head]).query({ sql }, { signal: holding.signal })[Symbol.asyncIterator]().next();
+  }
+  const first = wave();
+  await eventually(() => expect(outcomes).toEqual(Array(CLIENTS - QUEUE).fill(BUSY))).finally(() => holding.abort());
+  await first;
+  expect(outcomes.slice(-QUEUE)).toEqual(Array(QUEUE).fill('right'));
+
   const warmBytes = await rush(1);
   const growthBytes = (await rush(3)) - warmBytes;
-  expect(outcomes).toEqual(new Set(['right', '53300 the server is busy']));
+  expect(new Set(outcomes)).toEqual(new Set(['right', BUSY]));
   expect(growthBytes).toBeLessThan(6 * MiB);
 });
 
@@ -94,10 +107,11 @@ test('a head that is told to stop first finishes the load that is under way', as
     await released;
     yield batchOf([BIGINT], [[2n]]);
   }
-  await database.status();
+  const untilRunning = (count: number): Promise<void> =>
+    eventually(async () => expect(await metric('slicebase_queries_running', [head])).toBe(count));
+  await untilRunning(0);
   const loading = database.load({ table: 'late', fields: [{ name: 'n', type: BIGINT }] }, batches());
-  // The load went first on this connection, so the head has it too once this answers.
-  await new Session(database).run('SELECT 1');
+  await untilRunning(1);
   const exit = head.terminate();
   await eventually(async () => expect(await head.isReady()).toBe(false));
   release();

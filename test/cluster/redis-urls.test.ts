@@ -2,8 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Child } from '../../services/cli/cluster/child.ts';
-import { freePort } from '../../services/cli/cluster/redis-server.ts';
-import { eventually, makeCertificate, Session, TestCluster, TestRedis } from '../support/index.ts';
+import { eventually, makeCertificate, reservePort, Session, TestCluster, TestRedis } from '../support/index.ts';
 
 const PASSWORD = 'p@ss/word';
 const LOGIN = `:${encodeURIComponent(PASSWORD)}@`;
@@ -33,7 +32,7 @@ const create = (name: string) =>
 test('a cluster runs on a Redis that it reaches by TLS, with a password', async () => {
   const cluster = await emptyCluster();
   const { certFile, keyFile } = await makeCertificate(cluster.folder);
-  const port = await freePort();
+  const port = await reservePort();
   const settings = { 'tls-cert-file': certFile, 'tls-key-file': keyFile, 'tls-auth-clients': 'no', 'tls-port': port };
   for (const [name, value] of Object.entries(settings)) await cluster.redis.command('CONFIG', 'SET', name, value);
 
@@ -51,7 +50,7 @@ test("a cluster follows Sentinel to the replica when Redis's master dies", async
   onTestFinished(() => replica.kill());
   await eventually(async () => expect(await replica.command('INFO', 'replication')).toContain('master_link_status:up'));
 
-  const port = await freePort();
+  const port = await reservePort();
   const watch = [
     `monitor main 127.0.0.1 ${master.port} 1`,
     `auth-pass main "${PASSWORD}"`,

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { rowsOf } from '../../packages/core/index.ts';
 import { TOKEN_LIST, TOKENS } from '../clients/served.ts';
 import { eventually, TestCluster, temporaryFolder } from '../support/index.ts';
 import { launchBrowser } from './browser.ts';
@@ -164,12 +163,12 @@ test('the plan is a tree', async () => {
 
 test('a shuffle is drawn with every site and transfer that EXPLAIN gives', async () => {
   const sql = `SELECT max(${Array.from({ length: TERMS }, (_, at) => `${at + 2} * w${at}`).join(' + ')}) FROM orders WHERE id < 1000`;
-  const settings = { aggregation: 'slice_map', slicesPerGroup: 4 } as const;
-  let plan = '';
-  for await (const event of cluster.database.query({ sql: `EXPLAIN ${sql}`, settings })) {
-    if (event.kind === 'rows') plan += rowsOf(event.batch).join('\n');
-  }
-  await run(`SET aggregation = slice_map; SET slices_per_group = 4; ${sql}`, 'Control+Shift+Enter');
+  // The page's own plan, since another could be placed differently as the nodes' load changes.
+  const [response] = await Promise.all([
+    page.waitForResponse(/\/console\/query$/),
+    run(`SET aggregation = slice_map; SET slices_per_group = 4; ${sql}`, 'Control+Shift+Enter'),
+  ]);
+  const plan: string = (await response.json()).rows.join('\n');
   await sees('.step', /Shuffle.*strategy slice_map.*g 4/);
   const sites = Array.from(plan.matchAll(/node=(\w{6})/g), ([, name]) => name);
   const sends = Array.from(

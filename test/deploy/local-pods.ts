@@ -1,5 +1,5 @@
 /** Runs rendered workloads as processes. Only places change: a mount becomes a folder, and an address a loopback port. */
-import { copyFileSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { get as getHttp } from 'node:http';
 import { get as getHttps } from 'node:https';
 import { connect } from 'node:net';
@@ -8,8 +8,7 @@ import type { IStatefulSetSpec } from 'kubernetes-models/apps/v1';
 import type { IConfigMap, IContainer, IEnvVar, IProbe, IService } from 'kubernetes-models/v1';
 import { packagePath } from '../../packages/core/index.ts';
 import { Child } from '../../services/cli/cluster/child.ts';
-import { freePort } from '../../services/cli/cluster/redis-server.ts';
-import { eventually } from '../support/index.ts';
+import { eventually, reservePort } from '../support/index.ts';
 import { type Manifest, ofKind, selects } from './render.ts';
 
 const ENTRYPOINT = [process.execPath, packagePath('bin/slicebase.js')];
@@ -97,8 +96,11 @@ export class LocalPod {
   private mountVolumes(): void {
     const { template, volumeClaimTemplates = [] } = this.workload.spec;
     for (const { name } of this.container.volumeMounts ?? []) {
+      const isClaimed = volumeClaimTemplates.some((claim) => claim.metadata?.name === name);
+      // A rollout makes a new pod, which keeps only its claims.
+      if (!isClaimed) rmSync(this.volume(name), { recursive: true, force: true });
       mkdirSync(this.volume(name), { recursive: true });
-      if (volumeClaimTemplates.some((claim) => claim.metadata?.name === name)) continue;
+      if (isClaimed) continue;
       const volume = template.spec!.volumes!.find((entry) => entry.name === name)!;
       if (volume.emptyDir) continue;
       const { secretName, items } = volume.secret!;
@@ -185,14 +187,8 @@ export class LocalPods {
 
   /** All at once, as `kubectl apply` would. */
   async start(): Promise<void> {
-    const taken = new Set<number>();
     for (const pod of this.pods) {
-      for (const { containerPort } of pod.container.ports ?? []) {
-        let port = await freePort();
-        while (taken.has(port)) port = await freePort();
-        taken.add(port);
-        pod.ports.set(containerPort, port);
-      }
+      for (const { containerPort } of pod.container.ports ?? []) pod.ports.set(containerPort, await reservePort());
     }
     await Promise.all(this.pods.map((pod) => pod.start()));
   }

@@ -121,7 +121,7 @@ test("a query's id is in the logs of the head, a node and a worker, and a slow o
     );
     expect(reached).toContainEqual([true, false]);
     expect(reached).toContainEqual([true, true]);
-  }, 10_000);
+  });
 });
 
 test('the metrics follow reads, a join and the loss of Redis', async () => {

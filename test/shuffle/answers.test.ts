@@ -85,7 +85,12 @@ describe.each(backends)('wide sums over column groups, $name', (backend) => {
           null,
         ),
       );
-      await connect().load('dense', fields, [{ rowCount: ROWS, columns }], { columnsPerGroup: 4 });
+      // The ring places eight packs by chance, and may leave a node with none or with nearly all.
+      for (let terms: string[] = []; terms.length < 4 || terms.some((count) => Number(count) > 12); ) {
+        await connect().run('DROP TABLE IF EXISTS dense');
+        await connect().load('dense', fields, [{ rowCount: ROWS, columns }], { columnsPerGroup: 4 });
+        terms = (await planOf(using({ aggregation: 'group_tree' }), counting)).match(/(?<= terms=)\d+/g) ?? [];
+      }
     });
 
     test('the estimate is within 20% of the bytes shuffled', async () => {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { collect, eventually, Session, TestCluster, type TestProcess } from '../support/index.ts';
-import { planOf, WideTable } from './wide-table.ts';
+import { planOf, totalsOf, WideTable } from './wide-table.ts';
 
 const table = new WideTable(4, 1200);
 const TOTALS = `SELECT count(*), sum(${table.score}) FROM one`;
@@ -15,16 +15,19 @@ const session = (slicesPerGroup: number): Session =>
 beforeAll(async () => {
   cluster = await TestCluster.start({ nodes: 4, headFlags: { replicas: 2 } });
   await table.load(session(0), 'one', 1200, 1);
-  await table.load(session(0), 'many', 200, 4);
+  await table.load(session(0), 'many', 100, 4);
   await cluster.untilSettled();
   firstPlan = await planOf(session(2), TOTALS);
 });
 afterAll(() => cluster?.stop());
 
-/** Waits until the head has forgiven the last victim, so that the plan is known. */
+/** Waits until the head has forgiven the last victim and its peers reach it again, so that the plan is known. */
 async function nodeAtSite(site: number): Promise<TestProcess> {
   await cluster.untilSettled();
-  await eventually(async () => expect(await planOf(session(2), TOTALS)).toBe(firstPlan));
+  await eventually(async () => {
+    expect(await planOf(session(2), TOTALS)).toBe(firstPlan);
+    expect(await totalsOf(session(2), TOTALS)).toMatchObject({ retries: 0 });
+  });
   const id = firstPlan.match(new RegExp(`Site site=${site} node=(\\S+)`))?.[1];
   return cluster.nodes.find((node) => node.id === id)!;
 }
@@ -65,7 +68,7 @@ test('a mapper that hangs is planned around', async () => {
 
 test('different segments have different final reducers', async () => {
   await nodeAtSite(0);
-  expect(await planOf(session(2), TOTALS.replace(/one$/, 'many'))).toMatch(/segments=6 final_reducers=[2-4]/);
+  expect(await planOf(session(2), TOTALS.replace(/one$/, 'many'))).toMatch(/segments=12 final_reducers=[2-4]/);
 });
 
 test('a job outlives its worker and a mapper, and counts each segment once', async () => {
@@ -83,4 +86,4 @@ test('a job outlives its worker and a mapper, and counts each segment once', asy
   expect((await result).rows).toEqual(EXPECTED);
   expect(await database.showJob(id)).toMatchObject({ tasksDone: 1, taskCount: 1 });
   expect(workers[0].log.join('\n')).toContain(`shuffling with node ${victim.id}`);
-}, 60_000);
+});

@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { INTEGER, LIMITS, SqlState } from '../../packages/core/index.ts';
-import { BACKENDS, useBackend } from '../support/index.ts';
+import { cluster, embedded, useBackend } from '../support/index.ts';
 
-describe.each(BACKENDS)('$name', (backend) => {
+// With a second replica, a node that is slow to warm up would be hedged, and that counts as a retry.
+describe.each([embedded(), cluster({ headFlags: { replicas: 1 } })])('$name', (backend) => {
   const connect = useBackend(backend);
 
   beforeAll(async () => {

@@ -36,9 +36,10 @@ export function embedded(options: DatabaseOptions = {}): Backend {
   };
 }
 
-/** Real processes, reached over gRPC. */
+/** Real processes, reached over gRPC. None is meant to fail, so one that a busy machine starves is not taken for down. */
 export function cluster(options: ClusterOptions = {}): Backend {
-  return { name: 'cluster', start: () => TestCluster.start(options) };
+  const headFlags = { 'down-after': 60, ...options.headFlags };
+  return { name: 'cluster', start: () => TestCluster.start({ ...options, headFlags }) };
 }
 
 /** For `describe.each`: one test body runs on every one of these. */

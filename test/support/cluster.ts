@@ -71,7 +71,7 @@ export class TestCluster {
   }
 
   addHead(options?: ProcessOptions): Promise<TestProcess> {
-    return this.add('head', this.heads, { listen: ANY_PORT, pg: ANY_PORT, ...this.options.headFlags }, options);
+    return this.add('head', this.heads, { pg: ANY_PORT, ...this.options.headFlags }, options);
   }
 
   addNode(options?: ProcessOptions): Promise<TestProcess> {

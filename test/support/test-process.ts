@@ -4,6 +4,7 @@ import { Redis } from 'ioredis';
 import type { Child } from '../../services/cli/cluster/child.ts';
 import { type RedisServerOptions, startRedisServer } from '../../services/cli/cluster/redis-server.ts';
 import { launchService, readyFacts, type ServiceName } from '../../services/cli/cluster/service-process.ts';
+import { reservePort } from './reserve-port.ts';
 
 const KEPT_LINES = 5000;
 
@@ -54,7 +55,7 @@ export interface ProcessOptions {
   readonly script?: string;
 }
 
-/** A `slicebase` server. It comes back on the gRPC port that it first picked. */
+/** A `slicebase` server. Unless it is told where to listen, it gets a gRPC port that it keeps across restarts. */
 export class TestProcess extends Controlled {
   /** Its latest lines of output, over all its runs. */
   readonly log: string[] = [];
@@ -82,6 +83,8 @@ export class TestProcess extends Controlled {
 
   async start(): Promise<this> {
     const { service, name, script } = this;
+    if (service !== 'worker')
+      this.flags = { ...this.flags, listen: this.flags.listen ?? `127.0.0.1:${await reservePort()}` };
     const args = Object.entries(this.flags).flatMap(([flag, value]) =>
       value === undefined || value === false ? [] : value === true ? [`--${flag}`] : [`--${flag}`, String(value)],
     );
@@ -91,7 +94,6 @@ export class TestProcess extends Controlled {
     this.child = launchService({ service, name, args, env: { ...process.env, ...this.env }, script, onLine });
     const { id = '', grpc = '', http = '', pg = '' } = readyFacts(await this.child.ready);
     Object.assign(this, { id, address: grpc, http, pg });
-    if (grpc !== '') this.flags = { ...this.flags, listen: grpc };
     return this;
   }
 
@@ -116,7 +118,7 @@ export class TestRedis extends Controlled {
   }
 
   async start(): Promise<this> {
-    const { child, port, url } = await startRedisServer({ port: this.port, ...this.options });
+    const { child, port, url } = await startRedisServer({ ...this.options, port: this.port ?? (await reservePort()) });
     Object.assign(this, { child, port, url });
     return this;
   }

@@ -46,11 +46,12 @@ describe.each(BACKENDS)('$name', (backend) => {
 
   test('compaction keeps partitions apart and sorts within them', async () => {
     await run("CREATE TABLE parts (region text, day int) WITH (partition_by = 'region', sort_by = 'day')");
-    await inTurn(range(8).map((day) => `INSERT INTO parts VALUES ('north', ${-day}), (NULL, ${day})`));
+    // Just enough for one merge, so that it takes them all whenever it comes.
+    await inTurn(range(4).map((day) => `INSERT INTO parts VALUES ('north', ${-day}), (NULL, ${day})`));
     await shrinksTo('parts', 'segmentCount', 2);
     expect((await tableInfo(connect(), 'parts')).segmentCount).toBe(2);
     const days = (await connect().rows('SELECT day FROM parts')).flat();
-    expect(days).toEqual([...range(8, -7), ...range(8)].map(String));
+    expect(days).toEqual([...range(4, -3), ...range(4)].map(String));
   });
 
   test('a large compaction neither undoes nor fails the deletes that race with it', async () => {
@@ -94,9 +95,9 @@ describe.each(BACKENDS)('$name', (backend) => {
     const impatient = connect();
     await impatient.run('SET statement_timeout = 100');
     async function* rows(): AsyncGenerator<Batch> {
-      for (const sql of ['INSERT INTO held VALUES (2)', 'DELETE FROM held']) {
-        expect((await impatient.error(sql)).code).toBe('57014');
-      }
+      // A remote client reads its rows without waiting for the head to take the lock. Until then, this deletes nothing.
+      await eventually(async () => expect((await impatient.error('DELETE FROM held')).code).toBe('57014'));
+      expect((await impatient.error('INSERT INTO held VALUES (2)')).code).toBe('57014');
       yield batchOf([INTEGER], [[1n]]);
     }
     await connect().database.load({ table: 'held', fields: [{ name: 'id', type: INTEGER }] }, rows());

@@ -51,7 +51,6 @@ async function bounceRedis(scene: Scene): Promise<void> {
   const { redis } = scene.stage.cluster;
   await redis.kill();
   await scene.wait(0, 3000);
-  redis.port = undefined;
   await redis.start();
 }
 

@@ -95,12 +95,7 @@ export class Stage {
     this.excused.add(process);
     await body();
     if (this.retired.has(process)) return;
-    if (!process.isRunning) {
-      // Its proxy keeps its address, and another program may have taken its port.
-      if (process.service !== 'worker') process.flags = { ...process.flags, listen: '127.0.0.1:0' };
-      process.address = '';
-      await process.start();
-    }
+    if (!process.isRunning) await process.start();
     this.excused.delete(process);
   }
 
