@@ -1,8 +1,11 @@
+import { hash } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { positionOf, Ring, type RingNode } from './ring.ts';
+import { Ring, type RingNode } from './ring.ts';
 
 const KEYS = Array.from({ length: 200_000 }, (_, index) => `key-${index}`);
+
+const positionOf = (name: string): bigint => BigInt(`0x${hash('sha1', name).slice(-16)}`);
 
 function nodesOf(count: number, zoneCount = 1): RingNode[] {
   return Array.from({ length: count }, (_, index) => ({ id: `node-${index}`, zone: `zone-${index % zoneCount}` }));
@@ -14,12 +17,7 @@ function ringOf(nodes: readonly RingNode[], pointsPerNode?: number): Ring {
   return ring;
 }
 
-test('a position is the last eight bytes of the SHA-1', () => {
-  // SHA-1("abc") is a9993e36 4706816a ba3e2571 7850c26c 9cd0d89d.
-  expect(positionOf('abc')).toBe(0x7850c26c9cd0d89dn);
-});
-
-test('the owners are the first distinct nodes clockwise, however the ring came by its nodes', () => {
+test('the owners are the first distinct nodes clockwise by SHA-1 mod 2^64, however the ring came by its nodes', () => {
   const members = fc.shuffledSubarray(nodesOf(8));
   const holds = fc.property(
     members,

@@ -10,18 +10,27 @@ export interface RingNode {
   readonly zone: string;
 }
 
+/** A position of 64 bits, in halves that each count from -2^31. Small integers take no allocation, and bigints do. */
 interface Point {
-  readonly position: bigint;
+  readonly high: number;
+  readonly low: number;
   readonly node: NodeId;
 }
 
-/** SHA-1 of the name, mod 2^64. */
-export function positionOf(name: string): bigint {
-  return BigInt(`0x${hash('sha1', name).slice(-16)}`);
+/** At the SHA-1 of the name, mod 2^64. Without a node, it comes before any other point there. */
+function pointAt(name: string, node: NodeId = ''): Point {
+  const digest = hash('sha1', name, 'binary');
+  const half = (at: number): number =>
+    ((digest.charCodeAt(at) ^ 0x80) << 24) |
+    (digest.charCodeAt(at + 1) << 16) |
+    (digest.charCodeAt(at + 2) << 8) |
+    digest.charCodeAt(at + 3);
+  return { high: half(12), low: half(16), node };
 }
 
 function comparePoints(a: Point, b: Point): number {
-  if (a.position !== b.position) return a.position < b.position ? -1 : 1;
+  if (a.high !== b.high) return a.high < b.high ? -1 : 1;
+  if (a.low !== b.low) return a.low < b.low ? -1 : 1;
   return a.node === b.node ? 0 : a.node < b.node ? -1 : 1;
 }
 
@@ -38,7 +47,9 @@ export class Ring {
     const zones = new Map(nodes.map(({ id, zone }) => [id, zone]));
     if (zones.size === this.zones.size && nodes.every(({ id, zone }) => this.zones.get(id) === zone)) return false;
     for (const id of this.zones.keys()) if (!zones.has(id)) for (const at of this.pointsOf(id)) this.points.delete(at);
-    for (const id of zones.keys()) if (!this.zones.has(id)) for (const at of this.pointsOf(id)) this.points.add(at);
+    const added = [...zones.keys()].filter((id) => !this.zones.has(id)).flatMap((id) => this.pointsOf(id));
+    // In order, each insertion follows a path that is still in the cache. A new leader adds every point at once.
+    for (const at of added.sort(comparePoints)) this.points.add(at);
     this.zones = zones;
     this.zoneCount = new Set(zones.values()).size;
     return true;
@@ -51,7 +62,7 @@ export class Ring {
   owners(key: string, count: number, isEligible: (node: NodeId) => boolean = () => true): NodeId[] {
     const firstOfZone = new Map<string | undefined, NodeId>();
     const others: NodeId[] = [];
-    for (const node of this.clockwise(positionOf(key))) {
+    for (const node of this.clockwise(pointAt(key))) {
       if (!isEligible(node)) continue;
       const zone = this.zones.get(node);
       if (firstOfZone.has(zone)) others.push(node);
@@ -65,15 +76,16 @@ export class Ring {
   survey(count: number): NodeId[] {
     if (this.zones.size === 0) return [];
     return Array.from({ length: count }, (_, index) => {
-      const [node] = this.clockwise((BigInt(index) << 64n) / BigInt(count));
+      const high = Math.floor((index * 2 ** 32) / count) - 2 ** 31;
+      const [node] = this.clockwise({ high: high | 0, low: 1 << 31, node: '' });
       return node;
     });
   }
 
-  /** Each node once, in the order of its first point at or after the position. */
-  private *clockwise(position: bigint): Generator<NodeId> {
+  /** Each node once, in the order of its first point at or after this one. */
+  private *clockwise(from: Point): Generator<NodeId> {
     const seen = new Set<NodeId>();
-    for (const start of [{ position, node: '' }, undefined]) {
+    for (const start of [from, undefined]) {
       for (const { node } of this.points.ascending(start)) {
         if (seen.has(node)) continue;
         seen.add(node);
@@ -84,9 +96,6 @@ export class Ring {
   }
 
   private pointsOf(node: NodeId): Point[] {
-    return Array.from({ length: this.pointsPerNode }, (_, index) => ({
-      position: positionOf(`${node}#${index}`),
-      node,
-    }));
+    return Array.from({ length: this.pointsPerNode }, (_, index) => pointAt(`${node}#${index}`, node));
   }
 }
