@@ -13,7 +13,7 @@ import { silentTelemetry } from '../packages/telemetry/index.ts';
 import { eventually, TestRedis, temporaryFolder } from './support/index.ts';
 
 const { signal } = new AbortController();
-const parcel = { id: 'p', nodes: [] };
+const parcel = { id: 'p', nodes: [], replicas: 1 };
 const mapJob = (queryId: string) => ({ queryId, attempts: parcel, partials: parcel });
 const reduce = { queryId: 'reduce', plan: parcel, partials: [], merged: parcel };
 

@@ -18,6 +18,8 @@ export interface Parcel {
   readonly id: FileId;
   /** Where it may be, in order of preference. */
   readonly nodes: readonly NodeAddress[];
+  /** How many of them get a copy. */
+  readonly replicas: number;
 }
 
 export interface Parcels {
@@ -52,19 +54,16 @@ const FORMAT_VERSION = 1;
 /** After the bytes: u32 format version, u32 CRC-32 of all before it. */
 const TRAILER_BYTES = 8;
 
-/** Keeps parcels as files on the index nodes, in two copies, so that a job outlives a node. */
+/** Keeps parcels as files on the index nodes, in as many copies as data has, so that a job outlives as many nodes. */
 export class NodeParcels implements Parcels {
-  constructor(
-    private readonly transport: Transport,
-    private readonly copies = 2,
-  ) {}
+  constructor(private readonly transport: Transport) {}
 
-  async put({ id, nodes }: Parcel, bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+  async put({ id, nodes, replicas }: Parcel, bytes: Uint8Array, signal: AbortSignal): Promise<void> {
     const sealed = Buffer.concat([bytes], bytes.length + TRAILER_BYTES);
     sealed.writeUInt32LE(FORMAT_VERSION, bytes.length);
     sealed.writeUInt32LE(crc32(sealed.subarray(0, -4)), bytes.length + 4);
     const slot = { id, key: id, targets: nodes };
-    await prepareFiles(this.transport, [{ slot, bytes: sealed }], Math.min(this.copies, nodes.length), signal);
+    await prepareFiles(this.transport, [{ slot, bytes: sealed }], replicas, signal);
   }
 
   async get({ id, nodes }: Parcel, signal: AbortSignal): Promise<Uint8Array> {

@@ -118,7 +118,7 @@ test("a newer job's parcel, and a newer job in Redis, are refused", async () => 
   const id = newId();
   await node.putFiles([{ id, sizeBytes: parcel.length, checksum: crc32(parcel), bytes: parcel }]);
   const reading = new NodeParcels({ node: () => node }).get(
-    { id, nodes: [{ id, address: '' }] },
+    { id, nodes: [{ id, address: '' }], replicas: 1 },
     new AbortController().signal,
   );
   await expect(reading).rejects.toMatchObject({ code: '0A000', message: expect.stringMatching(/newer.*upgrade/) });

@@ -2,8 +2,8 @@ import { type FileId, newId } from '../../../packages/core/index.ts';
 import type { JobQueue, Parcel, Parcels } from '../../../packages/jobs/index.ts';
 import type { Fleet } from '../fleet.ts';
 
-/** Enough that a parcel still finds room for its copies when a node or two fail. */
-const PARCEL_NODES = 4;
+/** So that a parcel still finds room for its copies when a node or two fail. */
+const SPARE_NODES = 2;
 
 /** The head's way to its workers: a queue for what to do, and parcels for what to do it with. */
 export class Courier {
@@ -35,11 +35,12 @@ export class Courier {
 
   private newParcel(): Parcel {
     const up = [...this.fleet.catalog.state.members.values()].filter(({ id }) => this.fleet.isUp(id));
+    const { replicas } = this.fleet;
     const first = this.turn++;
-    const nodes = Array.from({ length: Math.min(PARCEL_NODES, up.length) }, (_, step) => {
+    const nodes = Array.from({ length: Math.min(replicas + SPARE_NODES, up.length) }, (_, step) => {
       const { id, address } = up[(first + step) % up.length];
       return { id, address };
     });
-    return { id: newId(), nodes };
+    return { id: newId(), nodes, replicas: Math.min(replicas, nodes.length) };
   }
 }
