@@ -25,7 +25,7 @@ export class Checker {
     const [older, newer] = (this.newest?.version ?? -1) < state.version ? [this.newest, state] : [state, this.newest];
     const lost = older?.requests.find(({ id }, at) => newer?.requests[at]?.id !== id);
     if (lost) this.fail(`lost write: version ${newer?.version} lacks ${lost.id}, which ${older?.version} had`);
-    if (newer !== state) return;
+    if (newer !== state || older === state) return;
     const ids = state.requests.map(({ id }) => id);
     for (const id of ids.slice(older?.requests.length ?? 0)) {
       if (this.refused.has(id)) this.fail(`refused write: ${id} took effect`);

@@ -4,6 +4,8 @@ import { FakeDisk } from './fake-disk.ts';
 import type { Process } from './scheduler.ts';
 import type { World } from './world.ts';
 
+export const SLOW_DELETION_MS = 5000;
+
 /** A machine that runs the production agent over a fake disk, whose files are only names. */
 export class SimulatedNode {
   process: Process;
@@ -36,7 +38,7 @@ export class SimulatedNode {
       verifyFiles: async (wanted: readonly { id: FileId }[]) =>
         wanted.map(({ id }) => id).filter((id) => !disk.files.get(id)),
       deleteFiles: async (ids: readonly FileId[]) => {
-        await process.sleep(world.dice.chance(0.05) ? 5000 : 10);
+        await process.sleep(world.dice.chance(0.05) ? SLOW_DELETION_MS : 10);
         for (const id of ids) if (disk.files.delete(id)) world.checker.collects(this.id as NodeId, id);
       },
     };
