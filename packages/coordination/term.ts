@@ -19,6 +19,7 @@ import type { Estate } from './upkeep/estate.ts';
 import { Holdings } from './upkeep/holdings.ts';
 import { planMembership } from './upkeep/membership.ts';
 import { Mover } from './upkeep/mover.ts';
+import { Newcomers } from './upkeep/newcomers.ts';
 import { Placement } from './upkeep/placement.ts';
 import { Scrubber } from './upkeep/scrubber.ts';
 import { statusOf } from './upkeep/status.ts';
@@ -41,6 +42,7 @@ export class Term {
   readonly signal: AbortSignal;
   private readonly estate: Estate;
   private readonly mover: Mover;
+  private readonly newcomers: Newcomers;
   /** Each change of members is planned from the last one's outcome. */
   private readonly membersTurn = new Semaphore(1);
 
@@ -57,6 +59,7 @@ export class Term {
     this.catalog = catalog;
     this.signal = office.signal;
     this.mover = new Mover(this.estate, options.copy);
+    this.newcomers = new Newcomers(office);
   }
 
   get replicas(): number {
@@ -105,7 +108,9 @@ export class Term {
     }
     this.office.liveness.hear(heartbeat);
     const { version, members } = this.catalog.state;
-    return { cluster: version > 0 ? cluster : '', isMember: members.has(heartbeat.id) };
+    const isMember = members.has(heartbeat.id);
+    if (!isMember && !heartbeat.retired && this.isUp(heartbeat.id)) void this.newcomers.callBack(heartbeat);
+    return { cluster: version > 0 ? cluster : '', isMember };
   }
 
   address(id: NodeId): NodeAddress | undefined {
@@ -148,7 +153,7 @@ export class Term {
     const { liveness, env } = this.office;
     const { members } = this.catalog.state;
     const { replicas = this.replicas } = this.options;
-    const changes = planMembership(members, liveness, this.replicas);
+    const changes = planMembership(members, liveness, this.newcomers.answering(), this.replicas);
     const upCount = [...members.keys()].filter((id) => this.isUp(id)).length;
     commits.nextReplicas = changes.length === 0 && upCount >= replicas ? replicas : this.replicas;
     if (changes.length === 0 && !commits.owesCommit) return;

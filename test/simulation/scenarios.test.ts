@@ -80,6 +80,57 @@ test.each([
   expect(node.disk.files.size).toBeGreaterThan(0);
 });
 
+test('a heartbeat that arrives after its node was replaced does not make it a voter again', async () => {
+  const stage = await new Stage(2).fill(5);
+  const [kept, lost] = stage.nodes;
+  const late = await stage.heartbeatOf(lost);
+  lost.wipe();
+  const replacement = new SimulatedNode(stage.world, 'node-new', '');
+  await stage.pass(DEFAULT_TUNING.graceMs + 5000);
+  stage.leader.candidate.hear(late);
+  await stage.pass(1000);
+  expect([...stage.term.catalog.state.members.keys()]).toEqual([kept.id, replacement.id]);
+});
+
+test('nor does one from before a drain, under a leader that never saw the drain', async () => {
+  const stage = await new Stage(3, 2).fill(5);
+  const [drained] = stage.nodes;
+  const late = await stage.heartbeatOf(drained);
+  await stage.finish(stage.term.drain(drained.address));
+  stage.leader.kill();
+  await stage.pass(10_000);
+  const { version } = stage.term.catalog.state;
+  for (let count = 0; count < 20; count++) {
+    stage.leader.candidate.hear(late);
+    await stage.pass(50);
+  }
+  expect(stage.term.catalog.state.version).toBe(version);
+});
+
+test('a node that cannot be called at its address is not admitted, and the log says why', async () => {
+  const stage = await new Stage(2).fill(5);
+  const { world } = stage;
+  const joiner = new SimulatedNode(world, 'node-new', '');
+  world.nodes.delete(joiner.address);
+  await stage.pass(20_000);
+  expect([stage.term.catalog.state.members.size, joiner.agent?.isReady]).toEqual([2, false]);
+  expect(world.timeline.join('\n')).toMatch(/cannot admit a node at the address that it advertises: cannot reach/);
+  world.nodes.set(joiner.address, joiner);
+  await stage.pass(2000);
+  expect([stage.term.catalog.state.members.size, joiner.agent?.isReady]).toEqual([3, true]);
+});
+
+test('once a drain returns, the cluster is healthy and no longer counts on that node', async () => {
+  for (let seed = 0; seed < 20; seed++) {
+    const stage = await new Stage(3, 1, undefined, seed).fill(5);
+    await stage.pass(seed * 13);
+    const { term } = stage;
+    expect(await stage.finish(term.drain(stage.nodes[0].address).then(() => term.status()))).toMatchObject({
+      healthy: true,
+    });
+  }
+});
+
 test('copies keep to their rate', async () => {
   const stage = await new Stage(3).fill(300, DEFAULT_TUNING.copyBytesPerSecond / 4);
   const joiner = new SimulatedNode(stage.world, 'node-new', '');

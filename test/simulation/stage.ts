@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import type { Change } from '../../packages/catalog/index.ts';
-import { DEFAULT_TUNING, type Term } from '../../packages/coordination/index.ts';
+import { DEFAULT_TUNING, type Heartbeat, type Term } from '../../packages/coordination/index.ts';
 import { settle } from './simulate.ts';
 import { SimulatedHead } from './simulated-head.ts';
 import { SimulatedNode } from './simulated-node.ts';
@@ -48,6 +48,12 @@ export class Stage {
     await settle(this.world);
     expect(this.world.checker.violations).toEqual([]);
     return this;
+  }
+
+  /** What the node would send just now. */
+  async heartbeatOf({ agent }: SimulatedNode): Promise<Heartbeat> {
+    const { cluster } = this.world.redis.save().leader!;
+    return (await agent!.control.inspect({ node: agent!.id, cluster })).heartbeat;
   }
 
   write(): Promise<boolean> {

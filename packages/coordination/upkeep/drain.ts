@@ -28,11 +28,12 @@ async function takeOffRing({ office, commits, catalog }: Estate, node: NodeId): 
 
 /** Waits while the reconciliation empties and retires the node. Aborting stops the wait, not the drain. */
 export async function drain(estate: Estate, membersTurn: Semaphore, name: string, signal?: AbortSignal): Promise<void> {
-  const { office, catalog, placement } = estate;
+  const { office, commits, catalog, placement } = estate;
   const { liveness, env } = office;
   const node = findNode(estate, name);
   const isJoining = (): boolean => liveness.isUp(node) && !liveness.last(node)?.retired;
-  while (catalog.state.members.has(node) || isJoining() || placement.listed().has(node)) {
+  // Until the commit after its removal, a new leader might still have to hear from it.
+  while (catalog.state.members.has(node) || isJoining() || placement.listed().has(node) || commits.owesCommit) {
     await membersTurn.run(() => takeOffRing(estate, node));
     await sleep(env.clock, env.tuning.tickMs);
     signal?.throwIfAborted();
