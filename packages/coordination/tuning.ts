@@ -1,3 +1,4 @@
+import type { CatalogState } from '../catalog/index.ts';
 import { MiB } from '../core/index.ts';
 
 /** Times and rates. Only `nodeLeaseMs` bears on safety, and only through the rates of clocks. */
@@ -11,6 +12,9 @@ export interface Tuning {
   readonly graceMs: number;
   /** The leader's lease in Redis: how long the standbys wait for one that has died. */
   readonly leaderLeaseMs: number;
+  /** Twice what a leader's longest step takes for each file, and each member. See `leaderLeaseFor`. */
+  readonly leasePerFileMs: number;
+  readonly leasePerMemberMs: number;
   /** How long a node's word lets the leader serve reads without asking again. */
   readonly nodeLeaseMs: number;
   /** For a call that does little. */
@@ -40,6 +44,8 @@ export const DEFAULT_TUNING: Tuning = {
   downMs: 3000,
   graceMs: 30_000,
   leaderLeaseMs: 2500,
+  leasePerFileMs: 0.01,
+  leasePerMemberMs: 1,
   nodeLeaseMs: 1000,
   callMs: 5000,
   transferMs: 60_000,
@@ -51,6 +57,15 @@ export const DEFAULT_TUNING: Tuning = {
   copyBytesPerSecond: 128 * MiB,
   compactBytes: 1 * MiB,
 };
+
+/**
+ * A leader cannot renew its lease while it walks the catalog or builds the ring. If that outlasted the lease, each new
+ * leader would be deposed in its turn, so a large cluster has a longer one.
+ */
+export function leaderLeaseFor(tuning: Tuning, { files, members }: CatalogState): number {
+  const { leaderLeaseMs, leasePerFileMs, leasePerMemberMs } = tuning;
+  return Math.ceil(Math.max(leaderLeaseMs, files.size * leasePerFileMs + members.size * leasePerMemberMs));
+}
 
 /** Whoever relies on a lease takes it to be this much shorter, in case its clock runs slow. */
 export const LEASE_MARGIN = 0.9;

@@ -27,6 +27,20 @@ test.each(['killed', 'paused', 'cut off'])(
   },
 );
 
+test('a leader with a large catalog keeps the lead through a stall that would cost it a small one', async () => {
+  // Each file here weighs as much as ten thousand.
+  const tuning = { ...DEFAULT_TUNING, leasePerFileMs: DEFAULT_TUNING.leasePerFileMs * 10_000 };
+  const keepsLead = async (fileCount: number): Promise<boolean> => {
+    const stage = await new Stage(3, 2, (environment) => ({ ...environment, tuning })).fill(fileCount);
+    const { term, leader, world } = stage;
+    await stage.pass(1000);
+    leader.process.pausedUntilMs = world.scheduler.nowMs + 5000;
+    await stage.pass(10_000);
+    return stage.term === term;
+  };
+  expect([await keepsLead(10), await keepsLead(100)]).toEqual([false, true]);
+});
+
 test('a leader that can reach Redis but no node gives way to one that can', async () => {
   const stage = await new Stage(3, 2).fill(5);
   const { leader } = stage;

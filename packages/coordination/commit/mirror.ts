@@ -13,7 +13,10 @@ export class Mirror {
   private readonly follower: Follower;
   private committed: History | undefined;
 
-  constructor(private readonly office: Office) {
+  constructor(
+    private readonly office: Office,
+    private readonly leaseMs: () => number,
+  ) {
     this.follower = new Follower((records) => this.send(records), office.env.tuning.compactBytes);
   }
 
@@ -42,7 +45,7 @@ export class Mirror {
     signal.throwIfAborted();
     const sentAtMs = env.clock.nowMs();
     const { committed } = this;
-    const { isHeld, tip } = await env.registry.hold(leader, renewsLease ? env.tuning.leaderLeaseMs : 0);
+    const { isHeld, tip } = await env.registry.hold(leader, renewsLease ? this.leaseMs() : 0);
     if (!isHeld) this.office.end('another head has claimed the lead');
     signal.throwIfAborted();
     this.heldAtMs = sentAtMs;

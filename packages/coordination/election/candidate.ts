@@ -7,6 +7,7 @@ import { Office } from '../office.ts';
 import type { Heartbeat, Leader, Standing, Welcome } from '../protocol.ts';
 import type { Environment } from '../seams.ts';
 import { Term, type TermOptions } from '../term.ts';
+import { leaderLeaseFor } from '../tuning.ts';
 import { complainer, repeat } from '../waiting.ts';
 import { Canvass } from './canvass.ts';
 import { commonCluster, DEFAULT_REPLICAS, found, salvage } from './founding.ts';
@@ -154,7 +155,8 @@ export class Candidate {
     const epochs = [...survey.answers.values()].map(({ promised }) => promised.number);
     const number = Math.max(last?.epoch.number ?? 0, start.checkpoint.tip.epoch.number, ...epochs) + 1;
     const leader = { cluster, epoch: { number, holder: newId() }, address: this.address };
-    if (this.running.signal.aborted || !(await registry.claim(leader, tuning.leaderLeaseMs))) return;
+    const leaseMs = leaderLeaseFor(tuning, start.checkpoint.state);
+    if (this.running.signal.aborted || !(await registry.claim(leader, leaseMs))) return;
     const office = new Office(this.env, leader);
     this.office = office;
     this.clearObstacle();
@@ -171,8 +173,8 @@ export class Candidate {
   private async takeOffice(office: Office, start: Inheritance, announced: readonly Heartbeat[]): Promise<void> {
     const { clock, tuning, log } = this.env;
     const { cluster, epoch } = office.leader;
-    const mirror = new Mirror(office);
     let term: Term | undefined;
+    const mirror = new Mirror(office, () => leaderLeaseFor(tuning, term?.catalog.state ?? start.checkpoint.state));
     const renew = (): Promise<void> => mirror.hold(term?.isFit ?? true);
     repeat(clock, tuning.tickMs, office.signal, renew, complainer(clock, log, 'renew the lease'));
 
