@@ -20,7 +20,7 @@ function forSamples(widths: number[], body: (random: Random, codes: bigint[], ro
 }
 
 test('a range keeps the rows inside it, or outside it', () => {
-  forSamples([0, 1, 2, 3, 5, 13, 14, 32, 64, 127], (random, codes, rows) => {
+  forSamples([0, 1, 2, 3, 5, 13, 14, 20, 21, 32, 64, 127], (random, codes, rows) => {
     const stored = slicesOf(codes);
     const bound = (): bigint =>
       random.pick([codes[random.below(codes.length)] ?? 0n, random.pick([-5n, 0n, 2n ** 130n, stored.maxCode])]) +
@@ -37,12 +37,12 @@ test('a range keeps the rows inside it, or outside it', () => {
   });
 });
 
-test('a range passes over the stretches of a mask that have no rows', () => {
+test.each([1, 1 / 64])('a range passes over the stretches of a mask that have no rows, at density %d', (density) => {
   const codes = Array.from({ length: 200_000 }, (_, row) => BigInt((row * 7919) % 100_003));
   const rows = [...codes.keys()].filter((row) => row % 3 === 0 && ![0, 2, 3].includes(row >>> 15));
   scratch.scope(() => {
     const mask = maskOf(codes.length, rows);
-    narrowToRange(mask, slicesOf(codes), { low: 12_345n, high: 54_321n });
+    narrowToRange(mask, slicesOf(codes), { low: 12_345n, high: 54_321n }, false, density);
     expect(rowsIn(mask).join()).toBe(rows.filter((row) => codes[row] >= 12_345n && codes[row] <= 54_321n).join());
   });
 });

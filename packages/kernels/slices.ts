@@ -2,9 +2,9 @@ import { kernelsOf } from './instance.ts';
 import { type Address, heap } from './memory.ts';
 import { scratch } from './scratch.ts';
 
-/** The loops behind packages/bsi. Each is described in assembly/, in compare.ts, circuit.ts, sparse.ts, row-bounds.ts or codes.ts. */
+/** The loops behind packages/bsi. Each is described in assembly/. */
 interface SliceKernels {
-  narrowToRange(
+  narrowDownward(
     mask: Address,
     sizeBytes: number,
     sweeps: Address,
@@ -12,6 +12,7 @@ interface SliceKernels {
     wholeCount: number,
     outside: boolean,
   ): void;
+  narrowUpward(mask: Address, sizeBytes: number, sweeps: Address, sweepCount: number, outside: boolean): void;
   findExtreme(best: Address, mask: Address, sizeBytes: number, slices: Address, count: number, least: boolean): void;
   runGates(gates: Address, gatesEnd: Address, mask: Address, start: number, end: number, tileBytes: number): void;
   listSparseBytes(offsets: Address, mask: Address, sizeBytes: number, bytesPerFetch: number): number;

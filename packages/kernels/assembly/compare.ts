@@ -90,7 +90,7 @@ function settle(mask: usize, sizeBytes: usize, outside: bool): void {
  * Clears the rows of `mask` that lie outside a range or, if `outside`, inside it. The first `wholeCount` sweeps take
  * whole stretches without a branch, and the others only the blocks that still have a tied row.
  */
-export function narrowToRange(
+export function narrowDownward(
   mask: usize, sizeBytes: usize, sweeps: usize, sweepCount: usize, wholeCount: usize, outside: bool,
 ): void {
   const wholeEnd = sweeps + wholeCount * SWEEP_BYTES, end = sweeps + sweepCount * SWEEP_BYTES;

@@ -4,6 +4,7 @@ export * from './encode';
 export * from './circuit';
 export * from './codes';
 export * from './compare';
+export * from './compare-upward';
 export * from './masks';
 export * from './row-bounds';
 export * from './sparse';

@@ -43,7 +43,7 @@ export function maskCount(mask: usize, sizeBytes: usize): u32 {
 const ZEROS = memory.data(<i32>MAX_STRETCH_BYTES, 64);
 
 @inline function sumWords(rows: u64, a: u64, b: u64, c: u64, d: u64): u64 {
-  return popcnt(a & rows) + 2 * popcnt(b & rows) + 4 * (popcnt(c & rows) + 2 * popcnt(d & rows));
+  return popcnt(a & rows) + 2 * (popcnt(b & rows) + 2 * (popcnt(c & rows) + 2 * popcnt(d & rows)));
 }
 
 /** Four slices at once, which keeps memory busy. */
@@ -53,10 +53,8 @@ function sumFour(mask: usize, a: usize, b: usize, c: usize, d: usize, sizeBytes:
   do {
     total += sumWords(load<u64>(mask), load<u64>(a), load<u64>(b), load<u64>(c), load<u64>(d));
     total += sumWords(load<u64>(mask, 8), load<u64>(a, 8), load<u64>(b, 8), load<u64>(c, 8), load<u64>(d, 8));
-    total += sumWords(load<u64>(mask, 16), load<u64>(a, 16), load<u64>(b, 16), load<u64>(c, 16), load<u64>(d, 16));
-    total += sumWords(load<u64>(mask, 24), load<u64>(a, 24), load<u64>(b, 24), load<u64>(c, 24), load<u64>(d, 24));
-    a += 32; b += 32; c += 32; d += 32;
-  } while ((mask += 32) < end);
+    a += 16; b += 16; c += 16; d += 16;
+  } while ((mask += 16) < end);
   return total;
 }
 
