@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { NodeAgent, nodeControlService, realEnvironment } from '../../packages/coordination/index.ts';
-import type { NodeId } from '../../packages/core/index.ts';
+import type { NodeId, Transport } from '../../packages/core/index.ts';
 import { lockFolder } from '../../packages/disk/index.ts';
 import { connectRedis, describeRedisUrl } from '../../packages/jobs/index.ts';
 import {
@@ -39,7 +39,14 @@ export async function openClusterNode(options: ClusterNodeOptions): Promise<Clus
   const redisPlace = describeRedisUrl(redisUrl);
   const lock = await lockFolder(folder);
   const transport = new GrpcTransport(credentials);
-  const node = await IndexNode.open({ ...options, folder, transport });
+  const peers: Transport = {
+    node(peer) {
+      // The head names the peers that it hears from, so one that has just restarted is not held to an old back-off.
+      transport.revive(peer.address);
+      return transport.node(peer);
+    },
+  };
+  const node = await IndexNode.open({ ...options, folder, transport: peers });
   const env = realEnvironment({ redis: await connectRedis(redisUrl), redisPlace, credentials, log: telemetry.log });
   const agent = await NodeAgent.open({ ...env, disk: await ControlFolder.open(folder), files: node, zone });
   const services = [nodeService(agent.id, node), nodeControlService(agent.control)];

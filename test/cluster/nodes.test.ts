@@ -1,8 +1,10 @@
 // One cluster, taken through the life of its nodes. Each test starts from where the last left it.
 import { readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { crc32 } from 'node:zlib';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { Bitmap } from '../../packages/bitmap/index.ts';
+import { GrpcTransport } from '../../packages/rpc/index.ts';
 import { eventually, type Session, streamOf, TestCluster, type TestProcess } from '../support/index.ts';
 import { createNumbers, expectNumbers, underQueries } from './traffic.ts';
 
@@ -136,6 +138,23 @@ describe('with a long grace period', () => {
       }
     });
     expect([await inodes(), (await cluster.untilSettled()).version]).toEqual([before, version]);
+  });
+
+  test('a node reaches a peer as soon as that has restarted', async () => {
+    const [node, ...others] = cluster.nodes;
+    const [own, ...theirs] = await Promise.all(cluster.nodes.map(filesOn));
+    const id = theirs.flat().find((file) => !own.includes(file)) as string;
+    const peer = others[theirs.findIndex((files) => files.includes(id))];
+    const bytes = await readFile(pathOf(peer, id));
+    const transport = new GrpcTransport();
+    onTestFinished(() => transport.close());
+    const file = { id, sizeBytes: bytes.length, checksum: crc32(bytes) };
+    const copy = (): Promise<void> => transport.node(node).copyFile(file, [{ id: peer.id, address: peer.address }]);
+    await peer.kill();
+    await eventually(() => expect(copy()).rejects.toThrow('nothing is listening'));
+    await peer.start();
+    await copy();
+    await untilCollected();
   });
 
   test('flipped and missing files are mended, and a file that never committed is collected', async () => {
