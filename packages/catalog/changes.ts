@@ -38,6 +38,8 @@ export type Change =
   | { readonly kind: 'create-table'; readonly schema: TableSchema }
   | { readonly kind: 'drop-table'; readonly table: string }
   | { readonly kind: 'add-column'; readonly table: string; readonly column: TableColumn }
+  /** Of the column at this place, or else of the table. */
+  | { readonly kind: 'rename'; readonly table: string; readonly column: number | null; readonly name: string }
   | { readonly kind: 'append-segments'; readonly table: string; readonly segments: readonly Segment[] }
   /** The new segments, if any, take the place of the first old one. */
   | {
@@ -130,6 +132,27 @@ function unchanged(table: Table, seen: readonly SegmentVersion[]): Segment[] {
   });
 }
 
+/** `own` may keep its name, in another letter case. */
+function checkTableName(draft: Draft, name: string, own?: Table): void {
+  const taken = findTable(draft.state, name);
+  if (taken && taken !== own) throw new SlicebaseError(SqlState.duplicateTable, `table "${taken.name}" already exists`);
+}
+
+function checkColumnName(table: Table, name: string, own?: TableColumn): void {
+  if (!table.columns.some((column) => column !== own && column.name.toLowerCase() === name.toLowerCase())) return;
+  throw new SlicebaseError(SqlState.duplicateColumn, `column "${name}" of table "${table.name}" already exists`);
+}
+
+function renamed(draft: Draft, { table: id, column, name }: Change & { readonly kind: 'rename' }): Table {
+  const table = draft.table(id);
+  if (column === null) {
+    checkTableName(draft, name, table);
+    return { ...table, name };
+  }
+  checkColumnName(table, name, table.columns[column]);
+  return { ...table, columns: table.columns.with(column, { ...table.columns[column], name }) };
+}
+
 function dropResult(draft: Draft, job: JobRecord | undefined): void {
   for (const file of job?.result?.files ?? []) draft.edit('files').delete(file);
 }
@@ -146,8 +169,7 @@ function apply(draft: Draft, change: Change): unknown {
       return draft.edit('files').set(file.id, { ...file, nodes });
     }
     case 'create-table': {
-      const taken = findTable(draft.state, change.schema.name);
-      if (taken) throw new SlicebaseError(SqlState.duplicateTable, `table "${taken.name}" already exists`);
+      checkTableName(draft, change.schema.name);
       return draft.edit('tables').set(change.schema.id, { ...change.schema, segments: [] });
     }
     case 'drop-table': {
@@ -158,15 +180,15 @@ function apply(draft: Draft, change: Change): unknown {
     case 'add-column': {
       const table = draft.table(change.table);
       const { name } = change.column;
-      if (table.columns.some((column) => column.name.toLowerCase() === name.toLowerCase())) {
-        throw new SlicebaseError(SqlState.duplicateColumn, `column "${name}" of table "${table.name}" already exists`);
-      }
+      checkColumnName(table, name);
       if (needsValues(change.column) && table.segments.some((segment) => liveRowCount(segment) > 0)) {
         const message = `column "${name}" of table "${table.name}" would hold null values; give it a DEFAULT`;
         throw new SlicebaseError(SqlState.notNullViolation, message);
       }
       return draft.edit('tables').set(table.id, { ...table, columns: [...table.columns, change.column] });
     }
+    case 'rename':
+      return draft.edit('tables').set(change.table, renamed(draft, change));
     case 'append-segments': {
       const table = draft.table(change.table);
       if (change.segments.some(({ summaries }) => table.columns.slice(summaries.length).some(needsValues))) {

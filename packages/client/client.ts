@@ -9,7 +9,7 @@ import {
   transactionControl,
 } from '../core/index.ts';
 import { BitVectors } from './bit-vectors.ts';
-import { invalid, typedErrors, wellFormed } from './errors.ts';
+import { checkOptionNames, invalid, typedErrors, wellFormed } from './errors.ts';
 import { Jobs } from './jobs.ts';
 import {
   arrowInput,
@@ -82,6 +82,17 @@ export class Client {
 
   /** The neighbours of many points in one pass: rows of `point`, `distance` and `select`, or of `point` and `label`. */
   nearest<R = Row>({ points, metric = 'euclidean', select = [], signal, ...rest }: NearestOptions): Rows<R> {
+    checkOptionNames<Partial<NearestOptions>>('nearest', rest, [
+      'table',
+      'columns',
+      'points',
+      'k',
+      'metric',
+      'select',
+      'where',
+      'label',
+      'signal',
+    ]);
     const request = { ...rest, metric, select, points: points.map((point) => Float64Array.from(point)) };
     return new Rows((given) => this.#database.nearest(request, given), { signal });
   }

@@ -24,3 +24,16 @@ export function kindOf(value: unknown): string {
     return value === undefined || value === null ? String(value) : `a ${typeof value}`;
   return Array.isArray(value) ? 'such an array' : `an object of class ${value.constructor?.name ?? 'Object'}`;
 }
+
+/** JavaScript has no compiler to catch a misspelt option, which would otherwise be passed over. */
+export function checkOptionNames<Options extends object>(
+  what: string,
+  options: Options | undefined,
+  known: readonly (keyof Options)[],
+): void {
+  const [stray] =
+    Object.entries(options ?? {}).find(
+      ([name, value]) => value !== undefined && !known.includes(name as keyof Options),
+    ) ?? [];
+  if (stray !== undefined) throw invalid(`${what} has no option "${stray}"; it takes ${known.join(', ')}`);
+}

@@ -4,6 +4,7 @@
  */
 export type { BitVector, BitVectors } from './bit-vectors.ts';
 export { Client, type NearestOptions, type TableDescription } from './client.ts';
+export { checkOptionNames } from './errors.ts';
 export type { Jobs } from './jobs.ts';
 export type { FileLoadOptions, LoadOptions, LoadResult } from './loading.ts';
 export type { Input } from './parameters.ts';

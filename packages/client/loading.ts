@@ -5,11 +5,13 @@ import {
   type Field,
   findByName,
   type LoadRequest,
+  loadedTableName,
   parseTypeName,
-  type SqlType,
+  sameType,
+  typeName,
 } from '../core/index.ts';
 import type { LoadInput, ReadOptions } from '../ingest/index.ts';
-import { invalid } from './errors.ts';
+import { checkOptionNames, invalid } from './errors.ts';
 import { groupsOf, inferFields, objectBatch } from './object-batches.ts';
 import type { QueryOptions } from './query.ts';
 
@@ -32,39 +34,60 @@ export interface LoadResult {
   readonly notices: readonly string[];
 }
 
-function declaredTypes({ types = {} }: LoadOptions): Map<string, SqlType> {
-  return new Map(Object.entries(types).map(([name, text]) => [name, parseTypeName(text)]));
+const LOAD_OPTIONS = ['types', 'replace', 'layout', 'signal', 'requestId'] as const;
+const READ_OPTIONS = [
+  ...(['delimiter', 'quote', 'encoding', 'dateFormat', 'decimal', 'header', 'skip', 'nulls'] as const),
+  ...(['keepSpaces', 'blankRows', 'sheet', 'rejects', 'onProgress'] as const),
+];
+
+function checkLoadOptions(options: FileLoadOptions, more: readonly (keyof FileLoadOptions)[]): void {
+  checkOptionNames('a load', options, [...LOAD_OPTIONS, ...more]);
+  checkOptionNames('layout', options.layout, ['sortBy', 'partitionBy', 'segmentRows', 'columnsPerGroup']);
 }
 
-async function fieldsOf(
-  database: Database,
-  table: string,
-  sample: readonly object[],
-  options: LoadOptions,
-): Promise<Field[]> {
-  const declared = declaredTypes(options);
-  const stored = options.replace
-    ? []
-    : (findByName(await database.tables({ signal: options.signal }), table)?.columns ?? []);
-  const types = new Map(inferFields(sample).map(({ name, type }) => [name, findByName(stored, name)?.type ?? type]));
-  const fields = Array.from(new Map([...types, ...declared]), ([name, type]) => ({ name, type }));
-  if (fields.length > 0) return fields;
-  if (sample.length === 0 && stored.length > 0) return stored.map(({ name, type }) => ({ name, type }));
-  throw invalid(`there are no values from which to make the columns of ${table}; name them in \`types\``);
+function declaredFields({ types = {} }: LoadOptions): Field[] {
+  return Object.entries(types).map(([name, text]) => ({ name, type: parseTypeName(text) }));
+}
+
+/** `stored` are the columns of the table that is appended to. */
+function fieldsOf(found: readonly Field[], declared: readonly Field[], stored: readonly Field[]): Field[] {
+  for (const { name, type } of declared) {
+    const column = findByName(stored, name);
+    if (!column || sameType(column.type, type)) continue;
+    throw invalid(
+      `\`types\` cannot change column "${column.name}", which is ${typeName(column.type)}; \`replace\` makes the table anew`,
+    );
+  }
+  return [
+    ...found.map(({ name, type }) => ({
+      name,
+      type: (findByName(declared, name) ?? findByName(stored, name))?.type ?? type,
+    })),
+    ...declared.filter(({ name }) => !findByName(found, name)),
+  ];
 }
 
 /** An array's types are decided from all its rows; any other source's, from its first group. */
 export async function loadObjects(
   database: Database,
-  table: string,
+  written: string,
   rows: Iterable<object> | AsyncIterable<object>,
   options: LoadOptions,
 ): Promise<LoadResult> {
+  checkLoadOptions(options, []);
   const { replace, layout, signal, requestId } = options;
+  const declared = declaredFields(options);
   const groups = groupsOf(rows);
   try {
     const first = (await groups.next()).value ?? [];
-    const fields = await fieldsOf(database, table, Array.isArray(rows) ? rows : first, options);
+    const tables = await database.tables({ signal });
+    const table = loadedTableName(tables, written);
+    const stored = (replace ? undefined : findByName(tables, table))?.columns ?? [];
+    const found = first.length === 0 ? stored : inferFields(Array.isArray(rows) ? rows : first);
+    const fields = fieldsOf(found, declared, stored);
+    if (fields.length === 0) {
+      throw invalid(`there are no values from which to make the columns of ${table}; name them in \`types\``);
+    }
     async function* batches(): AsyncIterable<Batch> {
       let rowCount = first.length;
       if (rowCount > 0) yield objectBatch(fields, first, 0);
@@ -74,7 +97,11 @@ export async function loadObjects(
       }
     }
     const rowCount = await database.load({ table, fields, replace, layout }, batches(), { signal, requestId });
-    return { rowCount, rejectedCount: 0, notices: [] };
+    const unfilled = declared.filter(({ name }) => rowCount > 0 && !findByName(found, name));
+    const notices = unfilled.map(({ name }) => `\`types\` names "${name}", which the first rows do not have.`);
+    if (layout && stored.length > 0)
+      notices.push(`Table "${table}" exists, so it keeps its own layout. \`replace\` makes it anew.`);
+    return { rowCount, rejectedCount: 0, notices };
   } finally {
     // Lets the source close what it holds. Not waited for, since it may be blocked on its own input.
     groups.return(undefined).catch(() => {});
@@ -87,8 +114,10 @@ export async function loadInputs(
   inputs: readonly LoadInput[],
   options: FileLoadOptions,
 ): Promise<LoadResult> {
+  checkLoadOptions(options, READ_OPTIONS);
+  const types = declaredFields(options).map(({ name, type }) => [name, type] as const);
   const { loadFiles } = await import('../ingest/index.ts');
-  const report = await loadFiles(database, inputs, { ...options, table, types: declaredTypes(options) });
+  const report = await loadFiles(database, inputs, { ...options, table, types });
   return { rowCount: report.rowCount, rejectedCount: report.rejectedCount, notices: report.notices };
 }
 

@@ -12,7 +12,7 @@ import {
   isInteger,
   MICROS_PER_DAY,
   MiB,
-  parseValue,
+  parseLosslessly,
   SlicebaseError,
   SqlState,
   type SqlType,
@@ -38,14 +38,25 @@ function roughBytes(row: Cells): number {
   return total;
 }
 
-/** Copies each row, since a generator may fill one object again and again. */
+/** A generator may fill one object, or one vector, again and again. */
+function copyOf(row: object): Cells {
+  const copy: Record<string, unknown> = { ...row };
+  for (const [name, value] of Object.entries(copy)) {
+    if (value instanceof Date) copy[name] = new Date(value);
+    else if (Array.isArray(value) || isVector(value)) copy[name] = (value as unknown[]).slice();
+  }
+  return copy;
+}
+
 export async function* groupsOf(rows: Iterable<object> | AsyncIterable<object>): AsyncGenerator<Cells[]> {
   let group: Cells[] = [];
   let sizeBytes = 0;
   const isFullWith = (row: object): boolean => {
-    if (typeof row !== 'object' || row === null || Array.isArray(row)) throw invalid(`a row cannot be ${kindOf(row)}`);
+    // A Map, for one, has no properties, and would be a row of NULLs.
+    if (typeof row !== 'object' || row === null || Symbol.iterator in row)
+      throw invalid(`a row cannot be ${kindOf(row)}`);
     sizeBytes += roughBytes(row as Cells);
-    return group.push({ ...row }) === GROUP_ROWS || sizeBytes >= GROUP_BYTES;
+    return group.push(copyOf(row)) === GROUP_ROWS || sizeBytes >= GROUP_BYTES;
   };
   const take = (): Cells[] => {
     const full = group;
@@ -89,15 +100,17 @@ export function inferFields(rows: Iterable<object>): Field[] {
 function fromNumber(type: SqlType, value: number | bigint): Value | undefined {
   if (type.kind === 'double' && typeof value === 'number') return value;
   if (type.kind === 'bigint' && Number.isSafeInteger(value)) return BigInt(value);
-  const wouldRound = isFloat(type) && typeof value === 'bigint' && !Number.isSafeInteger(Number(value));
+  // Past 2^53, a bigint does not fit a float, and a number is no longer the integer that was meant.
+  const wouldRound =
+    (typeof value === 'bigint' ? isFloat(type) : isInteger(type)) && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER;
   const holdsNumbers = isFloat(type) || isInteger(type) || type.kind === 'numeric';
-  return holdsNumbers && !wouldRound ? parseValue(type, String(value)) : undefined;
+  return holdsNumbers && !wouldRound ? parseLosslessly(type, String(value)) : undefined;
 }
 
 /** Undefined when the type cannot hold it. */
 function convert(type: SqlType, value: unknown): Value | undefined {
   if (value === null || value === undefined) return null;
-  if (typeof value === 'string') return parseValue(type, wellFormed(value));
+  if (typeof value === 'string') return parseLosslessly(type, wellFormed(value));
   if (typeof value === 'number' || typeof value === 'bigint') return fromNumber(type, value);
   if (typeof value === 'boolean') return type.kind === 'boolean' ? value : undefined;
   if (value instanceof Date) {

@@ -1,4 +1,5 @@
 import { asError, type Field, type QueryEvent, typeName } from '../core/index.ts';
+import { checkOptionNames } from './errors.ts';
 import type { Input } from './parameters.ts';
 import { distinctNames, objectsOf, type Row } from './rows.ts';
 
@@ -93,6 +94,7 @@ export class Rows<R = Row> implements PromiseLike<Result<R>>, AsyncIterable<R> {
 
   async *#events(): AsyncIterable<QueryEvent> {
     try {
+      checkOptionNames('a query', this.#options, ['signal', 'requestId']);
       yield* this.#start(this.#options);
     } catch (thrown) {
       throw asError(thrown);

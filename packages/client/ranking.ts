@@ -1,7 +1,7 @@
 /** Writes the SQL for `topK` and `knn`. Every name is quoted and every number is a parameter. */
 import type { NearestRequest } from '../core/index.ts';
 import { quoteName } from '../sql/index.ts';
-import { invalid } from './errors.ts';
+import { checkOptionNames, invalid } from './errors.ts';
 import type { Input } from './parameters.ts';
 import { type Statement, statementOf } from './query.ts';
 
@@ -42,6 +42,8 @@ interface ColumnPoint {
 
 export type KnnOptions = RankingOptions & (VectorPoint | ColumnPoint);
 
+const RANKING_OPTIONS = ['table', 'k', 'select', 'where', 'signal'] as const;
+
 const OPERATORS = new Map([
   ['manhattan', '<+>'],
   ['euclidean', '<->'],
@@ -75,6 +77,7 @@ function entriesOf(what: string, byColumn: ByColumn): [string, number][] {
 }
 
 export function topKStatement(options: TopKOptions): Statement {
+  checkOptionNames('topK', options, [...RANKING_OPTIONS, 'weights', 'best']);
   const { weights, best = 'highest' } = options;
   if (best !== 'highest' && best !== 'lowest') throw invalid(`best must be highest or lowest, not ${best}`);
   return ranked(options, 'score', best === 'highest' ? 'DESC NULLS LAST' : 'ASC', (bind) =>
@@ -99,6 +102,9 @@ function columnDistance({ point, weights, metric = 'euclidean' }: ColumnPoint, b
 }
 
 export function knnStatement(options: KnnOptions): Statement {
+  if ('column' in options)
+    checkOptionNames('knn on a vector', options, [...RANKING_OPTIONS, 'column', 'point', 'metric']);
+  else checkOptionNames('knn', options, [...RANKING_OPTIONS, 'point', 'weights', 'metric']);
   return ranked(options, 'distance', 'ASC', (bind) => {
     if (!('column' in options)) return columnDistance(options, bind);
     const operator = OPERATORS.get(options.metric ?? 'euclidean');

@@ -23,6 +23,16 @@ export class Scope {
   }
 }
 
+/** Stops waiting for the promise, which goes on, as soon as the signal aborts. */
+export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const leave = (): void => reject(signal.reason);
+    if (signal.aborted) leave();
+    else signal.addEventListener('abort', leave);
+    promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', leave));
+  });
+}
+
 /** Runs `work` on every item, up to `width` at once. The first failure aborts the rest, and is thrown once they end. */
 export async function together<Item, Result>(
   items: readonly Item[],

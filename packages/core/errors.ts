@@ -7,6 +7,7 @@ export const SqlState = {
   featureNotSupported: '0A000',
   cardinalityViolation: '21000',
   dataException: '22000',
+  stringDataRightTruncation: '22001',
   numericValueOutOfRange: '22003',
   nullValueNotAllowed: '22004',
   invalidDatetimeFormat: '22007',

@@ -15,9 +15,21 @@ const MODE =
   /^ ?,? ?(isolation level (read (un)?committed|repeatable read|serializable)|read (only|write)|(not )?deferrable)/;
 const CONTROL = /^(begin|start transaction|commit|end|rollback|abort)(?: work| transaction)?( .+)?$/;
 
+/** The errors after which a write may have committed. */
+const IN_DOUBT: ReadonlySet<string> = new Set([
+  SqlState.outcomeUnknown,
+  SqlState.queryCanceled,
+  SqlState.notInPrerequisiteState,
+]);
+
 /** A statement that begins so changes no data. Any other might. */
 export function isPlainRead(sql: string): boolean {
   return /^[\s(]*(select|show|set|reset|values|table|explain)\b/i.test(sql);
+}
+
+/** True of every write with a RETURNING, and of hardly anything else. Once such a statement has sent rows, it has committed. */
+export function mayReturnWrittenRows(sql: string): boolean {
+  return !isPlainRead(sql) && /\breturning\b/i.test(sql) && /\b(insert|update|delete)\b/i.test(sql);
 }
 
 /** Reads BEGIN, COMMIT, ROLLBACK and their other spellings. Anything else, savepoints included, is for the database. */
@@ -32,6 +44,11 @@ export function transactionControl(sql: string): { verb: 'BEGIN' | 'COMMIT' | 'R
     return rest === '' ? { verb: 'BEGIN', modes } : null;
   }
   return modes === '' ? { verb: word === 'commit' || word === 'end' ? 'COMMIT' : 'ROLLBACK', modes } : null;
+}
+
+function isChange({ command, rowCount }: Done, returnsRows: boolean): boolean {
+  if (/^(INSERT|UPDATE|DELETE|COPY)$/.test(command)) return rowCount > 0;
+  return !returnsRows && !/^(SET|RESET|)$/.test(command);
 }
 
 /**
@@ -58,17 +75,49 @@ export class Session {
       yield { kind: 'done', command: control.verb, rowCount: 0, notices };
       return;
     }
+    yield* this.#run(
+      request.sql,
+      (limited) => this.database.query({ ...request, settings: this.settings }, limited),
+      options,
+    );
+  }
+
+  /** Counts a write that is made in some other way, as by a load, as one of the session's statements. */
+  write(
+    command: string,
+    perform: (options: CallOptions) => Promise<number>,
+    options: CallOptions,
+  ): AsyncIterable<QueryEvent> {
+    async function* start(limited: CallOptions): AsyncIterable<QueryEvent> {
+      yield { kind: 'done', command, rowCount: await perform(limited) };
+    }
+    return this.#run(command, start, options);
+  }
+
+  async *#run(
+    sql: string,
+    start: (options: CallOptions) => AsyncIterable<QueryEvent>,
+    options: CallOptions,
+  ): AsyncIterable<QueryEvent> {
     const limited = this.#block?.readOnly ? { ...options, role: 'read' as const } : options;
+    const writesBefore = this.writeCount;
+    const isReturning = mayReturnWrittenRows(sql);
     let returnsRows = false;
+    let isCounted = false;
     try {
-      for await (const event of this.database.query({ ...request, settings: this.settings }, limited)) {
+      for await (const event of start(limited)) {
         returnsRows ||= event.kind === 'columns';
-        yield event.kind === 'done' && !returnsRows ? this.#applied(event) : event;
+        // At its first rows, since the caller may never ask for the rest.
+        const hasWritten = event.kind === 'rows' ? isReturning : event.kind === 'done' && isChange(event, returnsRows);
+        if (hasWritten && !isCounted) this.writeCount++;
+        isCounted ||= hasWritten;
+        if (event.kind !== 'done') yield event;
+        else yield this.#applied(event, hasWritten && writesBefore === this.#block?.writesBefore);
       }
     } catch (thrown) {
       const error = asError(thrown);
-      const inDoubt = error.code === SqlState.outcomeUnknown || error.code === SqlState.queryCanceled;
-      if (inDoubt && !returnsRows && !isPlainRead(request.sql)) this.writeCount++;
+      const inDoubt = IN_DOUBT.has(error.code);
+      if (inDoubt && !returnsRows && !isPlainRead(sql)) this.writeCount++;
       if (error.code === SqlState.insufficientPrivilege && this.#block?.readOnly) {
         throw new SlicebaseError(SqlState.readOnlyTransaction, 'cannot write in a read-only transaction');
       }
@@ -76,11 +125,9 @@ export class Session {
     }
   }
 
-  #applied(done: Done): Done {
+  #applied(done: Done, isFirstWriteOfBlock: boolean): Done {
     if (done.settings) this.settings = { ...this.settings, ...done.settings };
-    const changedNoRow = done.rowCount === 0 && /^(INSERT|UPDATE|DELETE)$/.test(done.command);
-    if (changedNoRow || /^(SET|RESET|)$/.test(done.command)) return done;
-    if (this.writeCount++ !== this.#block?.writesBefore) return done;
+    if (!isFirstWriteOfBlock) return done;
     const notice = 'this write has committed already: each statement is its own transaction, even after BEGIN';
     return { ...done, notices: [...(done.notices ?? []), notice] };
   }

@@ -3,9 +3,13 @@ import {
   batchBytes,
   type Column,
   columnOf,
+  declaredTypeName,
+  fitText,
   MiB,
+  type SizeLimit,
   SqlState,
   sliceBatch,
+  type TextColumn,
   takeBatch,
   valuesOf,
 } from '../core/index.ts';
@@ -77,6 +81,7 @@ export class Conversion {
       );
       const forbidden = target.notNull ? column.nulls : null;
       for (let row = 0; forbidden && row < rowCount; row++) if (forbidden[row]) onMisfit(row, NOT_NULL, '');
+      if (target.sizeLimit && column.form === 'text') findTooLong(column, target.sizeLimit, onMisfit);
       return column;
     });
     if (bad.size === 0) return { rowCount, columns };
@@ -96,6 +101,17 @@ export class Conversion {
       advice: this.appending ? undefined : `Load it with ${typeFlag(column, misfit.wider)}.`,
       text: piece.textOf(row),
     };
+  }
+}
+
+function findTooLong({ type, codes, dictionary, nulls }: TextColumn, sizeLimit: SizeLimit, onMisfit: OnMisfit): void {
+  const misfit = new Misfit(
+    SqlState.stringDataRightTruncation,
+    `is too long for ${declaredTypeName({ type, sizeLimit })}`,
+  );
+  for (let row = 0; row < codes.length; row++) {
+    const text = dictionary[codes[row]];
+    if (!nulls?.[row] && fitText(sizeLimit, text) === undefined) onMisfit(row, misfit, text);
   }
 }
 

@@ -1,10 +1,9 @@
-import { asError, type Database, findByName } from '../core/index.ts';
-import { dateOrderOf } from './cells/moment-reader.ts';
+import { asError, type Database, findByName, loadedTableName } from '../core/index.ts';
 import { Conversion } from './conversion.ts';
-import { skippedLines } from './grid/skipped-lines.ts';
 import { type InputFile, openInput, Spool } from './input/input-file.ts';
 import { badOption, shown } from './messages.ts';
 import { openSource } from './open-source.ts';
+import { checkHeeded, checkOptions } from './option-checks.ts';
 import type { LoadInput, LoadOptions, LoadReport } from './options.ts';
 import { planColumns } from './plan-columns.ts';
 import { RejectsFile } from './rejects.ts';
@@ -17,14 +16,17 @@ export async function loadFiles(
   options: LoadOptions,
 ): Promise<LoadReport> {
   const { replace, layout, signal, role, requestId } = options;
-  checkOptions(inputs, options);
+  if (inputs.length === 0) throw badOption('there are no files to load.');
+  checkOptions(options);
   const spool = new Spool(signal);
   let rejects: RejectsFile | undefined;
   try {
     // Streams end before the database is first called, as whatever writes them may be using it.
     const files: InputFile[] = [];
     for (const input of inputs) files.push(await openInput(input, spool));
-    const existing = findByName(await database.tables({ signal, role }), options.table);
+    const tables = await database.tables({ signal, role });
+    const name = loadedTableName(tables, options.table);
+    const existing = findByName(tables, name);
     const table = replace ? undefined : existing;
     const knownNames = new Set(table?.columns.map(({ name }) => name.toLowerCase()));
     const context: ReadContext = { options, notices: new Set(), knownNames };
@@ -33,11 +35,12 @@ export async function loadFiles(
     }
     const sources: Source[] = [];
     for (const file of files) sources.push(await openSource(file, spool, context));
+    checkHeeded(options, sources);
     const plans = await planColumns(sources, table, context);
     const fields = plans.map(({ target, reading }) => ({ name: target.name, type: reading.type }));
     if (options.rejects !== undefined) rejects = await RejectsFile.create(options.rejects, inputs);
     const batches = new Conversion(plans, table !== undefined, context).batches(sources, rejects);
-    const request = { table: existing?.name ?? options.table, fields, replace, layout };
+    const request = { table: name, fields, replace, layout };
     const rowCount = await database.load(request, batches, { signal, role, requestId });
     const outcome = table ? 'appended' : existing ? 'replaced' : 'created';
     return { outcome, rowCount, fields, rejectedCount: rejects?.count ?? 0, notices: [...context.notices] };
@@ -47,11 +50,4 @@ export async function loadFiles(
     await rejects?.close();
     await spool.remove();
   }
-}
-
-/** Before the first pass, which may be long. */
-function checkOptions(inputs: readonly LoadInput[], { dateFormat, skip }: LoadOptions): void {
-  if (inputs.length === 0) throw badOption('there are no files to load.');
-  if (dateFormat !== undefined) dateOrderOf(dateFormat);
-  skippedLines(skip);
 }

@@ -6,7 +6,7 @@ export type LoadInput = string | { readonly name: string; readonly stream: Async
 /** How to read files. Whatever is left out is worked out from their content. */
 export interface ReadOptions {
   /** By column name, in any letter case. */
-  readonly types?: ReadonlyMap<string, SqlType>;
+  readonly types?: readonly (readonly [column: string, type: SqlType])[];
   /** One ASCII character, or `tab`. */
   readonly delimiter?: string;
   /** One ASCII character, or `none`. */

@@ -46,8 +46,11 @@ export interface SourceColumn {
   readonly type?: SqlType;
 }
 
+export type Format = 'CSV' | 'JSON' | 'Parquet' | 'Arrow' | 'xlsx';
+
 export interface Source {
   readonly file: InputFile;
+  readonly format: Format;
   /** What messages call a position in the file. */
   readonly unit: 'line' | 'row';
   /** In JSON, the list grows during the first pass. */

@@ -64,7 +64,7 @@ export class Connection {
     private readonly role: Role,
     private readonly log: Logger,
   ) {
-    this.#conversation = new Conversation(database, line.out, { role, signal: this.#scope.signal });
+    this.#conversation = new Conversation(database, line, { role, signal: this.#scope.signal });
     line.socket.once('close', () =>
       this.#scope.abort(new SlicebaseError(SqlState.queryCanceled, 'the client went away')),
     );
@@ -111,6 +111,8 @@ export class Connection {
   }
 
   async #handle(type: string, body: Body): Promise<void> {
+    // What a client still sends of a COPY that has failed.
+    if ('dcf'.includes(type)) return;
     const step = STEPS.get(type);
     if (step === undefined && !'SHQF'.includes(type)) throw violation(`unknown message type ${type.charCodeAt(0)}`);
     if (type === 'S') await this.#ready();

@@ -11,9 +11,11 @@ import {
   type StatementDescription,
   transactionControl,
 } from '../core/index.ts';
-import { splitStatements } from '../sql/index.ts';
+import { readCopy, splitStatements } from '../sql/index.ts';
 import { binaryToText } from './binary-values.ts';
 import { type Body, utf8, violation } from './body.ts';
+import { runCopy } from './copy/run-copy.ts';
+import type { Line } from './line.ts';
 import type { Outbox } from './outbox.ts';
 import { parameterOf } from './parameter.ts';
 import { declaredType, OID } from './pg-types.ts';
@@ -35,14 +37,16 @@ export class Conversation {
   readonly session: Session;
   readonly #statements = new Shelf<Prepared>('prepared statement');
   readonly #portals = new Shelf<{ portal: Portal; prepared: Prepared }>('portal', ({ portal }) => portal.close());
+  private readonly out: Outbox;
   #running: Portal | undefined;
 
   constructor(
     private readonly database: Database,
-    private readonly out: Outbox,
+    private readonly line: Line,
     private readonly caller: { readonly role: Role; readonly signal: AbortSignal },
   ) {
     this.session = new Session(database);
+    this.out = line.out;
   }
 
   async query(body: Body): Promise<void> {
@@ -146,6 +150,8 @@ export class Conversation {
 
   async *#answer(sql: string, parameters: readonly Parameter[], signal: AbortSignal): AsyncIterable<QueryEvent> {
     const options = { role: this.caller.role, signal };
+    const copy = await readCopy(sql);
+    if (copy) return yield* runCopy(copy, { database: this.database, session: this.session, line: this.line }, options);
     const tidy = tidyUp(sql);
     if (tidy === undefined) {
       const answer = psqlAnswer(sql);
@@ -161,7 +167,7 @@ export class Conversation {
   async #describe(prepared: Prepared): Promise<StatementDescription> {
     const { sql, oids } = prepared;
     prepared.description =
-      transactionControl(sql) || tidyUp(sql)
+      transactionControl(sql) || tidyUp(sql) || (await readCopy(sql))
         ? { parameterTypes: [], fields: null }
         : await this.database.describe(sql, oids.map(declaredType), this.caller);
     return prepared.description;

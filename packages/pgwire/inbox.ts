@@ -1,15 +1,21 @@
 import type { Socket } from 'node:net';
-import { KiB, SlicebaseError, SqlState } from '../core/index.ts';
+import { KiB, SlicebaseError, SqlState, unlessAborted } from '../core/index.ts';
 import { Body, violation } from './body.ts';
 
 /** Reading goes on this far ahead during a query, which is how a client that has gone away is noticed. */
 const READ_AHEAD_BYTES = 64 * KiB;
+
+interface Message {
+  readonly type: string;
+  readonly body: Body;
+}
 
 /** Cuts a socket's bytes into messages. Each method gives null once the client has gone. */
 export class Inbox {
   #chunks: Buffer[] = [];
   #heldBytes = 0;
   #wantedBytes = 0;
+  #coming: Promise<Message | null> | undefined;
   #wake = (): void => {};
 
   constructor(private readonly socket: Socket) {
@@ -22,10 +28,14 @@ export class Inbox {
     return header && this.#body(header.readUInt32BE(), limitBytes);
   }
 
-  async message(limitBytes: number): Promise<{ type: string; body: Body } | null> {
-    const header = await this.#take(5);
-    const body = header && (await this.#body(header.readUInt32BE(1), limitBytes));
-    return header && body && { type: header.toString('latin1', 0, 1), body };
+  /** If `signal` aborts first, the message is kept for the next call. */
+  async message(limitBytes: number, signal?: AbortSignal): Promise<Message | null> {
+    signal?.throwIfAborted();
+    this.#coming ??= this.#message(limitBytes);
+    const message = await (signal ? unlessAborted(this.#coming, signal) : this.#coming);
+    signal?.throwIfAborted();
+    this.#coming = undefined;
+    return message;
   }
 
   /** Before TLS takes the socket over. Bytes sent ahead of the handshake could have been put there by anyone. */
@@ -40,6 +50,12 @@ export class Inbox {
     if (this.#heldBytes >= this.#wantedBytes + READ_AHEAD_BYTES) this.socket.pause();
     if (this.#heldBytes >= this.#wantedBytes) this.#wake();
   };
+
+  async #message(limitBytes: number): Promise<Message | null> {
+    const header = await this.#take(5);
+    const body = header && (await this.#body(header.readUInt32BE(1), limitBytes));
+    return header && body && { type: header.toString('latin1', 0, 1), body };
+  }
 
   async #body(length: number, limitBytes: number): Promise<Body | null> {
     if (length < 4) throw violation(`a message cannot be ${length} bytes long`);

@@ -25,6 +25,12 @@ export class Outbox {
     await new Promise((resolve) => this.socket.write(bytes, resolve));
   }
 
+  /** A fast reader never makes a write wait, and other connections, cancel requests too, must get their turn. */
+  async flushAndYield(): Promise<void> {
+    await this.flush();
+    await new Promise(setImmediate);
+  }
+
   begin(type: string): this {
     this.#lengthAt = this.char(type).#length;
     return this.int32(0);
@@ -60,6 +66,10 @@ export class Outbox {
     this.#append(value);
     this.#buffer.writeInt32BE(this.#length - start, start - 4);
     return this;
+  }
+
+  copyData(text: string): void {
+    this.begin('d').#append(text).end();
   }
 
   /** A RowDescription, or NoData. */

@@ -13,7 +13,7 @@ import { encodeBinary } from './binary-values.ts';
 import type { Outbox } from './outbox.ts';
 import { OID } from './pg-types.ts';
 
-const COUNTED = /^(SELECT|UPDATE|DELETE)$/;
+const COUNTED = /^(SELECT|UPDATE|DELETE|COPY)$/;
 
 /** A statement with its parameters, and how far its rows have been read. */
 export class Portal {
@@ -55,9 +55,7 @@ export class Portal {
         sent++;
       }
       if (out.full) {
-        await out.flush();
-        // A fast reader never makes a write wait, and other connections, cancel requests too, must get their turn.
-        await new Promise(setImmediate);
+        await out.flushAndYield();
         // A statement that is done may have committed, and is past cancelling.
         if (this.#done === undefined) this.#scope.signal.throwIfAborted();
       }

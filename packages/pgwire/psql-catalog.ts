@@ -2,7 +2,7 @@
  * Answers the catalog queries behind psql's `\dt`, `\d`, `\dn` and `\l`. They use much of PostgreSQL that Slicebase has
  * no other need for, so each is known by how it begins, and answered from the list of tables.
  */
-import { batchOf, formatValue, KiB, type QueryEvent, type TableInfo, TEXT, typeName } from '../core/index.ts';
+import { batchOf, declaredTypeName, defaultText, KiB, type QueryEvent, type TableInfo, TEXT } from '../core/index.ts';
 import { namePattern } from './name-pattern.ts';
 
 type Row = readonly (string | null)[];
@@ -55,9 +55,9 @@ function relation(table: TableInfo): Row {
 }
 
 function attributes(table: TableInfo): Row[] {
-  return table.columns.map(({ name, type, notNull, defaultValue }) => {
-    const shownDefault = defaultValue === null ? null : formatValue(type, defaultValue);
-    return [name, typeName(type), shownDefault, notNull ? 't' : 'f', null, '', '', 'p', '', null, null];
+  return table.columns.map((column) => {
+    const notNull = column.notNull ? 't' : 'f';
+    return [column.name, declaredTypeName(column), defaultText(column), notNull, null, '', '', 'p', '', null, null];
   });
 }
 

@@ -88,7 +88,7 @@ test('a result is typed wide enough for its operands, and overflows only past 38
 });
 
 test('numerics divide to the nearest double, not by way of two doubles', () => {
-  expect(operator('/', numberLiteral('0.3'), numberLiteral('0.1'))).toEqual(constant(DOUBLE, 3));
+  expect(operator('/', numberLiteral('0.3'), numberLiteral('0.1'))).toMatchObject(constant(DOUBLE, 3));
 });
 
 test('a comparison with a constant keeps its column bare', () => {

@@ -5,6 +5,7 @@
  */
 
 export { bindStatement, describeStatement, type Environment } from './bind/statement.ts';
+export { type Copy, type CopyFormat, readCopy } from './bind/statements/copy.ts';
 export { SERVER_VERSION } from './bind/statements/settings.ts';
 export * from './relation.ts';
 export * from './rewrite.ts';

@@ -26,35 +26,37 @@ export type WriteStatement =
       readonly schema: Omit<TableSchema, 'id'>;
       readonly ifNotExists: boolean;
       readonly source: Relation | null;
-      readonly notices: readonly string[];
     }
   /** `missing` holds the names that IF EXISTS passed over. */
   | { readonly kind: 'drop-table'; readonly tables: readonly Table[]; readonly missing: readonly string[] }
   | { readonly kind: 'truncate'; readonly tables: readonly Table[] }
-  /** The name may be taken. */
+  /** The names may be taken. */
   | {
-      readonly kind: 'add-column';
+      readonly kind: 'add-columns';
       readonly table: Table;
-      readonly column: TableColumn;
-      readonly ifNotExists: boolean;
-      readonly notices: readonly string[];
+      readonly additions: readonly { readonly column: TableColumn; readonly ifNotExists: boolean }[];
     }
+  /** Of the column at this place, or else of the table. The name may be taken. */
+  | { readonly kind: 'rename'; readonly table: Table; readonly column: number | null; readonly name: string }
   /** `source` has whole rows, cast to the table's types, with defaults filled in. No constraint is checked yet. */
-  | {
-      readonly kind: 'insert';
-      readonly table: Table;
-      readonly source: Relation;
-      readonly onConflict: OnConflict | null;
-    }
+  | (RowWrite & { readonly kind: 'insert'; readonly onConflict: OnConflict | null })
   /** `source` has each row's position, once, then the whole new row. `assigned` lists the columns that SET names. */
-  | {
-      readonly kind: 'update';
-      readonly table: Table;
-      readonly source: Relation;
-      readonly assigned: readonly number[];
-    }
+  | (RowWrite & { readonly kind: 'update'; readonly assigned: readonly number[] })
   /** `source` has each row's position, once. */
-  | { readonly kind: 'delete'; readonly table: Table; readonly source: Relation };
+  | (RowWrite & { readonly kind: 'delete' });
+
+interface RowWrite {
+  readonly table: Table;
+  /** In an update or a delete, it ends with whatever else `returning` reads. */
+  readonly source: Relation;
+  readonly returning: Returning | null;
+}
+
+export interface Returning {
+  readonly fields: readonly Field[];
+  /** They read the row that is stored, if one is, and then the last columns of the statement's `source`. */
+  readonly outputs: readonly Expr[];
+}
 
 /** What to do with a row whose primary key is taken. */
 export type OnConflict =

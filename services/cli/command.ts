@@ -12,6 +12,8 @@ export interface Flag {
   readonly repeatable?: boolean;
   /** Another flag's camel-case name. The two cannot both be typed, and one that is typed beats the other's variable. */
   readonly excludes?: string;
+  /** Another flag, and whether it must be set for this one to do anything. If this one is typed in vain, a notice says so. */
+  readonly needs?: { readonly flag: string; readonly isSet: boolean };
 }
 
 export interface Invocation<Flags> {

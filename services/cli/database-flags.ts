@@ -6,11 +6,24 @@ import type { Flag } from './command.ts';
 import { readFlagFile } from './flag-file.ts';
 import { address, byteSize, commaList, wholeNumber } from './flag-values.ts';
 
+const ON_FOLDER = { flag: 'server', isSet: false };
+const ON_SERVER = { flag: 'server', isSet: true };
+
 /** For a database in this process. */
 export const EMBEDDED_FLAGS: readonly Flag[] = [
   { spelling: '--data <dir>', help: 'the data folder', default: './slicebase-data' },
-  { spelling: '--threads <n>', help: 'threads that scan the data folder', parse: wholeNumber(1, 1024) },
-  { spelling: '--memory <size>', help: "how much of the data folder's slices to keep in memory", parse: byteSize },
+  {
+    spelling: '--threads <n>',
+    help: 'threads that scan the data folder',
+    parse: wholeNumber(1, 1024),
+    needs: ON_FOLDER,
+  },
+  {
+    spelling: '--memory <size>',
+    help: "how much of the data folder's slices to keep in memory",
+    parse: byteSize,
+    needs: ON_FOLDER,
+  },
 ];
 
 /** For every client command: a data folder, or servers and how to reach them. */
@@ -22,10 +35,15 @@ export const DATABASE_FLAGS: readonly Flag[] = [
     parse: (text) => commaList(text).map(address),
     excludes: 'data',
   },
-  { spelling: '--token-file <file>', help: 'holds the token to present to the server' },
-  { spelling: '--token <token>', help: 'the token itself; prefer its variable', excludes: 'tokenFile' },
-  { spelling: '--tls', help: "connect with TLS, trusting the system's authorities" },
-  { spelling: '--tls-ca <file>', help: 'connect with TLS, trusting this PEM authority' },
+  { spelling: '--token-file <file>', help: 'holds the token to present to the server', needs: ON_SERVER },
+  {
+    spelling: '--token <token>',
+    help: 'the token itself; prefer its variable',
+    excludes: 'tokenFile',
+    needs: ON_SERVER,
+  },
+  { spelling: '--tls', help: "connect with TLS, trusting the system's authorities", needs: ON_SERVER },
+  { spelling: '--tls-ca <file>', help: 'connect with TLS, trusting this PEM authority', needs: ON_SERVER },
 ];
 
 export interface EmbeddedFlags {

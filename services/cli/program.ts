@@ -46,6 +46,25 @@ function settleExclusions(parsed: Commander, flags: readonly Flag[]): void {
   }
 }
 
+/** Commander keeps the last of several, which would drop a file or a list unseen. A default or a choice may be overruled. */
+function refuseRepeats(parsed: Commander, flag: Flag, option: Option): void {
+  if (flag.repeatable || flag.choices || flag.default !== undefined || option.isBoolean()) return;
+  let earlier: string | undefined;
+  parsed.on(`option:${option.name()}`, (text: string) => {
+    if ((earlier ?? text) !== text) throw new UsageError(`${option.long} may be given only once`);
+    earlier = text;
+  });
+}
+
+function noticeIdleFlags(parsed: Commander, flags: readonly Flag[]): void {
+  for (const [index, { needs }] of flags.entries()) {
+    const option = parsed.options[index];
+    if (!needs || parsed.getOptionValueSource(option.attributeName()) !== 'cli') continue;
+    if ((parsed.getOptionValue(needs.flag) !== undefined) === needs.isSet) continue;
+    console.error(`notice: ${option.long} does nothing ${needs.isSet ? 'without' : 'with'} --${needs.flag}`);
+  }
+}
+
 function examplesHelp(examples: readonly string[]): string {
   return `\nExample${examples.length > 1 ? 's' : ''}:\n${examples.map((example) => `  ${example}`).join('\n')}`;
 }
@@ -56,10 +75,14 @@ function addCommand(parent: Commander, command: Command, signal: AbortSignal): v
     .summary(command.summary)
     .description([command.summary, command.details].filter(Boolean).join('\n\n'))
     .addHelpText('after', examplesHelp(command.examples));
-  for (const flag of command.flags) parsed.addOption(optionOf(flag));
+  for (const flag of command.flags) {
+    const option = optionOf(flag);
+    refuseRepeats(parsed.addOption(option), flag, option);
+  }
   parsed.action(() => {
     readSwitches(parsed);
     settleExclusions(parsed, command.flags);
+    noticeIdleFlags(parsed, command.flags);
     return command.run({ args: parsed.args, flags: parsed.opts() as never, signal });
   });
 }

@@ -1,14 +1,8 @@
-import { LIMITS, parseTypeName, SlicebaseError, SqlState, type SqlType } from '../../packages/core/index.ts';
+import { LIMITS, parseColumnType, SlicebaseError, SqlState } from '../../packages/core/index.ts';
 import type { LoadOptions } from '../../packages/ingest/index.ts';
 
 function invalid(name: string, expected: string): SlicebaseError {
   return new SlicebaseError(SqlState.invalidParameterValue, `--${name} takes ${expected}.`);
-}
-
-function columnType(text: string): [string, SqlType] {
-  const equals = text.lastIndexOf('=');
-  if (equals < 1) throw invalid('type', 'COLUMN=TYPE, as in zip=text');
-  return [text.slice(0, equals).trim(), parseTypeName(text.slice(equals + 1))];
 }
 
 /** The parameters are named as the flags of `slicebase load` are, since messages name those. None is a path. */
@@ -38,7 +32,7 @@ export function loadOptionsOf(parameters: URLSearchParams): LoadOptions {
   return {
     table,
     replace: parameters.has('replace'),
-    types: new Map(parameters.getAll('type').map(columnType)),
+    types: parameters.getAll('type').map(parseColumnType),
     nulls: parameters.getAll('null'),
     delimiter: text('delimiter'),
     quote: text('quote'),

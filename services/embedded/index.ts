@@ -2,7 +2,7 @@
  * The package's entry point, and everything that it exports. `open` wires a head, an index node and a worker into this
  * process, on one folder; `connect` reaches the same services over gRPC. Each loads only what it needs.
  */
-import { Client } from '../../packages/client/index.ts';
+import { Client, checkOptionNames } from '../../packages/client/index.ts';
 import { SlicebaseError, SqlState } from '../../packages/core/index.ts';
 
 export type {
@@ -46,7 +46,9 @@ export interface ConnectOptions {
 }
 
 /** Opens a data folder, and makes it if it is missing. One process may have it open at a time. */
-export async function open(folder: string, { threads, memoryBytes }: OpenOptions = {}): Promise<Client> {
+export async function open(folder: string, options: OpenOptions = {}): Promise<Client> {
+  checkOptionNames('open', options, ['threads', 'memoryBytes']);
+  const { threads, memoryBytes } = options;
   for (const [name, value = 1] of Object.entries({ threads, memoryBytes })) {
     if (Number.isSafeInteger(value) && value > 0) continue;
     throw new SlicebaseError(SqlState.invalidParameterValue, `${name} must be a whole number above 0, not ${value}`);
@@ -57,6 +59,7 @@ export async function open(folder: string, { threads, memoryBytes }: OpenOptions
 
 /** Connects to a server, or to a cluster's heads: `HOST:PORT`, or several in an array or with commas between. */
 export async function connect(address: string | readonly string[], options: ConnectOptions = {}): Promise<Client> {
+  checkOptionNames('connect', options, ['token', 'tls', 'failoverMs', 'signal']);
   const { token, tls, failoverMs, signal } = options;
   const { RemoteDatabase } = await import('../../packages/rpc/index.ts');
   const addresses = (typeof address === 'string' ? address.split(',') : address).map((part) => part.trim());

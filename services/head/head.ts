@@ -10,6 +10,7 @@ import {
   type JobInfo,
   type LoadRequest,
   liveRowCount,
+  mayReturnWrittenRows,
   type NearestRequest,
   type QueryEvent,
   type QueryRequest,
@@ -69,12 +70,14 @@ export class Head implements Database {
 
   query(request: QueryRequest, options: CallOptions = {}): AsyncIterable<QueryEvent> {
     const call = { kind: 'sql', needs: 'read', text: request.sql, settings: request.settings } as const;
+    // A write's rows come only after its commit.
+    const isCommitted = mayReturnWrittenRows(request.sql);
     const parts = { reader: this.reader, writes: this.writes };
     return this.admission.stream(
       call,
       options,
       (context) => runStatement(request, options, context, parts),
-      ({ kind }) => kind === 'done',
+      ({ kind }) => kind === 'done' || isCommitted,
     );
   }
 

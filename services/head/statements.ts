@@ -25,7 +25,7 @@ export async function* runStatement(
   const parsed = await parseStatement(sql);
   if (isWrite(parsed)) {
     requireRole(options.role, 'write', 'a statement that writes');
-    return yield await writes.execute(parsed, parameters, context, options.requestId);
+    return yield* writes.execute(parsed, parameters, context, options.requestId);
   }
   const statement = bindStatement(parsed, { tables: context.state.tables, settings: context.settings, parameters });
   const command = statement.kind.toUpperCase();

@@ -21,6 +21,17 @@ beforeAll(async () => {
 });
 
 describe('sql', () => {
+  test('passes over no flag in silence', async () => {
+    expect(await sql(['-f', 'a.sql', '-f', 'b.sql'])).toMatchObject({
+      code: 2,
+      stderr: 'error: --file may be given only once\n',
+    });
+    expect(await sql(['SELECT 1', '--threads', '2'])).toMatchObject({
+      code: 0,
+      stderr: 'notice: --threads does nothing with --server\n',
+    });
+  });
+
   test('prints one JSON line a statement, keeps its settings, and goes on if told to', async () => {
     const script =
       "-- a comment first\nSET cache = off; SELECT nope; SELECT count(*) AS n, current_setting('cache') AS c FROM big";

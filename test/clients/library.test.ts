@@ -216,6 +216,60 @@ describe.each([
     await expect(db.sql`ROLLBACK`).rejects.toMatchObject({ code: '0A000' });
   });
 
+  test('a load of objects loses nothing that a file would keep', async () => {
+    await db.sql`CREATE TABLE strict (price numeric(6,2), day date, at timestamp, n bigint)`;
+    for (const row of [{ price: 1.239 }, { price: '1.239' }, { day: '2026-01-01 10:00' }, { n: 2 ** 60 }]) {
+      await expect(db.load('strict', [row])).rejects.toThrow(/^row 1, column .* does not fit/);
+    }
+    await expect(db.load('strict', [new Map([['n', 1]])])).rejects.toThrow('a row cannot be');
+    await db.load('strict', [{ at: '2026-01-01T10:00:00+05:30' }]);
+    expect((await db.sql`SELECT at FROM strict`).rows).toEqual([{ at: '2026-01-01 04:30:00' }]);
+    function* reusing(v = [0]): Iterable<object> {
+      for (v[0] = 1; v[0] < 3; v[0]++) yield { v };
+    }
+    await db.load('reused', reusing());
+    expect((await db.sql`SELECT v::text FROM reused`).rows).toEqual([{ v: '[1]' }, { v: '[2]' }]);
+  });
+
+  test('a load names its table as SQL does, and a file keeps to its sizes', async () => {
+    const file = join(served.folder, 'codes.csv');
+    await writeFile(file, 'code\nab\nabc\n');
+    await db.sql`CREATE TABLE codes (code varchar(2))`;
+    await expect(db.loadFiles('public.codes', file)).rejects.toThrow(
+      'line 3, column "code": "abc" is too long for varchar(2)',
+    );
+    expect(await db.loadFiles('public.Codes', file, { rejects: `${file}.bad` })).toMatchObject({
+      rowCount: 1,
+      rejectedCount: 1,
+    });
+    await expect(db.load('staging.u', [{ n: 1 }])).rejects.toThrow('not in the schema public');
+    for (const table of ['public.u', '"u.v"', 'u.v']) await db.load(table, [{ n: 1 }]);
+    expect((await db.sql`SELECT count(*) FROM u, "u.v"`).rows).toEqual([{ count: 2n }]);
+  });
+
+  test('no option is passed over in silence', async () => {
+    await db.load('opted', [{ Zip: 1 }], { types: { zip: 'integer' } });
+    const { notices } = await db.load('opted', [{ zip: 2 }], { layout: { sortBy: ['zip'] } });
+    expect(notices).toEqual([expect.stringContaining('keeps its own layout')]);
+    const misspelt = await db.load('other', [{ zip: 2 }], { types: { zap: 'text' } });
+    expect(misspelt.notices).toEqual([expect.stringContaining('"zap"')]);
+    await expect(db.load('opted', [{ zip: 3 }], { types: { zip: 'text' } })).rejects.toThrow('cannot change column');
+    await expect(db.load('new', [{ s: 'a' }], { types: { s: 'varchar(9)' } })).rejects.toThrow('cannot set the size');
+    const stray = { sortBy: ['zip'] } as object;
+    for (const call of [
+      () => db.load('opted', [], stray),
+      () => db.loadFiles('opted', 'unread.csv', stray),
+      () => db.query('SELECT 1', [], stray),
+      () => db.topK({ table: 'opted', k: 1, weights: { Zip: 1 }, ...stray }),
+      () => db.knn({ table: 'opted', k: 1, point: { Zip: 1 }, ...stray }),
+      () => db.nearest({ table: 'opted', k: 1, columns: ['Zip'], points: [[1]], ...stray }),
+      () => open(join(served.folder, 'never'), stray),
+      () => connect(served.ports.grpc, stray),
+    ]) {
+      await expect(async () => call()).rejects.toThrow('has no option "sortBy"');
+    }
+  });
+
   test('a SET lasts', async () => {
     await db.sql`SET cache = off`;
     expect((await db.sql`SHOW cache`).rows).toEqual([{ cache: 'off' }]);

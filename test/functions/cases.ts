@@ -127,7 +127,29 @@ export const IDENTICAL: Readonly<Record<string, readonly string[]>> = {
     make_date(2023, 2, 29) ; make_timestamp(2024, 1, 2, 3, 4, 5.5)
     to_timestamp(n)::timestamp ; to_char(ts, 'YYYY-MM-DD HH24:MI:SS.MS US') ; to_char(ts, 'Dy, FMDDth Mon YY HH12 am')
     to_char(d, 'MONTH Day "Q"Q IYYY-IW DDD D')`),
+  'a quotient rounds as a numeric does': cases(`
+    round(i / 2.0) ; (i / 2.0)::int ; round(-n / 1) ; ceil(n / 10) ; trunc(n / 10) ; round(100.0 * h / 8 + 1)
+    round(coalesce(i / 2.0, 0.5)) ; round(abs(i / 2.0)) ; round(floor(i / 1.0) / 2) ; round((i / 2.0)::float8)
+    round(i / 2.0 + 0::float8) ; round(CASE WHEN p THEN i / 2.0 ELSE f END)`),
+  formats: cases(String.raw`
+    to_char(ts, 'TZ|J|CC|RM|FMrm|FF3|FF1|OF|BC|A.M.|p.m.|TMMonth|IDDD|Y,YYY|IY I IYY|SSSSS|TZH:TZM|FXYYYY|DDSP')
+    to_char(d, 'Day of Month in Year, Yyyy Mm') ; to_char(ts, '"a\"b" \"x FM FMMS FMFF2 FMHH24:FMMI')
+    to_char(n, '999.99') ; to_char(n, 'FM999.99') ; to_char(n, 'FM9G999G990D00') ; to_char(n, 'S9.9') ; to_char(n, '9S')
+    to_char(n, '990.99MI') ; to_char(u, '$9,999,999.00') ; to_char(i, '0,000') ; to_char(b, '9099') ; to_char(n, '990.9%')
+    to_char(n / 4, 'FM990.09" kg"') ; format('%s-%s', s, i) ; format('%5s|%-9s|%2$s %s %%', h, s, p) ; format('%s')
+    make_interval(days => h) ; make_interval(1, 2, 3, 4, 5, i, 7.5) ; s::char(6) || '|' ; s::varchar(6) || '|'`),
+  'patterns and lists': cases(String.raw`
+    regexp_replace(s || 'é ß', '\W', '', 'g') ; regexp_replace(s || 'É', '[\W_]|[[:upper:]]', '', 'g')
+    regexp_replace(s || 'é', '[^\w\s]', '', 'g') ; s || 'é' ~ '^[[:alpha:]]+$' ; regexp_replace(s, '[]\S]', '', 'g')
+    regexp_match(s, '(\w+) (\w+)') ; regexp_match(s, 'X.', 'i') ; regexp_substr(s, '(l)+') ; regexp_count(s, 'l*')
+    regexp_split_to_array(s, ',') ; regexp_split_to_array(s, '\s*') ; string_to_array(s, NULL)
+    array_position(a, 'a') ; array_append(a, 'z') ; array_remove(a, t)
+    i = ANY ('{1,5}'::int[]) ; d <> ALL (ARRAY['1970-01-01']::date[]) ; n > ANY ('{1.5,NULL}'::numeric[])
+    i = ANY ('{}'::int[]) ; i = ANY (NULL::bigint[])`),
   aggregates: cases(`
+    round(avg(h)) ; avg(h)::int ; any_value(t) FILTER (WHERE t = 'a') ; string_agg(DISTINCT s, '' ORDER BY id)
+    string_agg(s, ',' ORDER BY id DESC) ; string_agg(id::text, ',' ORDER BY s DESC NULLS LAST, x, id)
+    string_agg(id::text, ',' ORDER BY p NULLS FIRST, b DESC, s, ts - d, id) FILTER (WHERE h <> 1)
     mode() WITHIN GROUP (ORDER BY i) ; mode() WITHIN GROUP (ORDER BY s DESC) ; string_agg(s, ', ' ORDER BY s DESC)
     string_agg(DISTINCT s, '') ; string_agg(s, '-' ORDER BY s) || string_agg(s, '+' ORDER BY s) ; string_agg(i, ',')
     count(*) ; count(s) ; count(DISTINCT x) ; count(DISTINCT a) ; count(DISTINCT b) ; sum(h) ; sum(b) ; sum(n) ; sum(w)

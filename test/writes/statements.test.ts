@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { batchOf, declaredTypeName, defaultText, TEXT } from '../../packages/core/index.ts';
 import { BACKENDS, collect, useBackend } from '../support/index.ts';
 import { tableInfo } from './support.ts';
 
@@ -86,11 +87,56 @@ describe.each(BACKENDS)('$name', (backend) => {
     expect(await lines('SELECT n FROM thirds')).toEqual(['6.666666667', '0.041666667']);
   });
 
-  test("a column's length or precision that will not be enforced draws a notice", async () => {
-    const made = await connect().run('CREATE TABLE sized (a varchar(3), b varchar, c timestamp(6), d numeric(3))');
-    expect(made.notices).toEqual(['column "a" is plain text: its length of 3 is not enforced']);
-    const added = await connect().run('ALTER TABLE sized ADD COLUMN e timestamp(0)');
-    expect(added.notices).toEqual(['column "e" is plain timestamp: its precision of 0 is not enforced']);
+  test("a column's size and its DEFAULT now() reach clients, and bind loads", async () => {
+    await run('CREATE TABLE sized (a varchar(3), b char, c timestamp(6), made timestamp DEFAULT now())');
+    const { columns } = await tableInfo(connect(), 'sized');
+    expect(columns.map(declaredTypeName)).toEqual(['varchar(3)', 'char(1)', 'timestamp', 'timestamp']);
+    expect(columns.map(defaultText)).toEqual([null, null, null, 'now()']);
+    const load = (text: string) => connect().load('sized', [{ name: 'a', type: TEXT }], [batchOf([TEXT], [[text]])]);
+    await expect(load('four')).rejects.toMatchObject({ code: '22001' });
+    const made = Number(columns[3].defaultValue) / 1000;
+    await vi.waitUntil(() => Date.now() > made);
+    await load('one');
+    await run("INSERT INTO sized VALUES ('two')");
+    expect(await lines(`SELECT a FROM sized WHERE made > '${new Date(made).toISOString()}'`)).toEqual(['one', 'two']);
+  });
+
+  test('CREATE TABLE AS says which scale it has fixed, and stores a quotient as any double', async () => {
+    const { notices } = await connect().run('CREATE TABLE fixed AS SELECT 1.5 AS x, 2 AS y, 5 / 2.0 AS z');
+    expect(notices).toEqual(['column "x" is numeric(38,1): later writes are rounded to that scale']);
+    expect((await tableInfo(connect(), 'fixed')).columns[2].type).toEqual({ kind: 'double' });
+  });
+
+  test('RETURNING that outgrows work_mem writes nothing', async () => {
+    await run('CREATE TABLE many (n int)');
+    const session = connect();
+    await session.run("SET work_mem = '64kB'");
+    const error = await session.error('INSERT INTO many SELECT generate_series(1, 50000) RETURNING n');
+    expect(error).toMatchObject({ code: '53200', message: expect.stringContaining('RETURNING') });
+    expect(await lines('SELECT count(*) FROM many')).toEqual(['0']);
+  });
+
+  test('a repeated request with RETURNING applies once, and makes up no rows', async () => {
+    await run('CREATE TABLE drawn (x float)');
+    const request = { sql: 'INSERT INTO drawn SELECT random() RETURNING x' };
+    const call = () => collect(connect().database.query(request, { requestId: 'draw' })).catch((error) => error);
+    const answers = await Promise.all([call(), call()]);
+    expect(answers.flatMap(({ rows = [] }) => rows.flat())).toEqual(await lines('SELECT x FROM drawn'));
+    expect(answers.flatMap(({ code = [] }) => code)).toEqual(['55000']);
+  });
+
+  test('keys stay unique while their table is renamed to and fro', async () => {
+    await run('CREATE TABLE here (id int PRIMARY KEY)');
+    const writes = Array.from({ length: 40 }, (_, n) => {
+      const [table, other] = n % 8 < 4 ? ['here', 'there'] : ['there', 'here'];
+      const rows = n % 2 ? `VALUES (${n % 3})` : `SELECT ${n % 3}`;
+      return run(n % 4 === 3 ? `ALTER TABLE ${table} RENAME TO ${other}` : `INSERT INTO ${table} ${rows}`).catch(
+        ({ code }) => expect(['42P01', '23505', '40001']).toContain(code),
+      );
+    });
+    await Promise.all(writes);
+    await run('ALTER TABLE IF EXISTS there RENAME TO here');
+    expect(await lines('SELECT count(*) - count(DISTINCT id) FROM here')).toEqual(['0']);
   });
 
   // VALUES goes the way of small inserts, and a query the way of bulk writes.

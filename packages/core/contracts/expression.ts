@@ -61,6 +61,8 @@ export interface AggregateCall {
     /** A percentile's, unless it is NULL. */
     readonly fraction?: number;
     readonly separator?: string;
+    /** Each text begins with a sort key and a space, which are not part of it. */
+    readonly keyed?: true;
   };
   readonly type: SqlType;
 }

@@ -6,11 +6,20 @@ export type FileId = string;
 
 export type NodeId = string;
 
+/** The `n` of `varchar(n)`, `char(n)` or `timestamp(n)`. It binds what is written, and is no part of the values' type. */
+export interface SizeLimit {
+  readonly kind: 'varchar' | 'char' | 'timestamp';
+  readonly size: number;
+}
+
 /** A column is known by its position, which never changes. */
 export interface TableColumn extends Field {
   readonly notNull: boolean;
   /** What an INSERT that omits the column stores, and what segments older than the column read as. */
   readonly defaultValue: Value;
+  /** For `DEFAULT now()`: a write that omits the column stores its own time, and only older segments read `defaultValue`. */
+  readonly defaultsToNow?: true;
+  readonly sizeLimit?: SizeLimit;
 }
 
 export interface TableLayout {

@@ -1,6 +1,11 @@
 /** A SQL type. `interval` exists only inside expressions and results; no column stores it. */
 export type SqlType =
-  | { readonly kind: 'boolean' | 'smallint' | 'integer' | 'bigint' | 'real' | 'double' }
+  | { readonly kind: 'boolean' | 'smallint' | 'integer' | 'bigint' | 'real' }
+  | {
+      readonly kind: 'double';
+      /** A quotient or an average that PostgreSQL would hold as a numeric. It still rounds as numerics do. */
+      readonly quotient?: true;
+    }
   | { readonly kind: 'text' | 'date' | 'timestamp' | 'interval' | 'text[]' }
   | {
       readonly kind: 'numeric';

@@ -23,8 +23,7 @@ export function formatTimestamp(timestamp: bigint): string {
 
 const TIME =
   '(?:(?:t|,? +)(?<hour>\\d\\d?):(?<minute>\\d\\d?)(?::(?<second>\\d\\d?)(?<fraction>\\.\\d*)?)?(?: *(?<half>[ap])m)?)?';
-/** A `timestamp` has no zone, so one that is written is ignored, as PostgreSQL ignores it. */
-const ZONE = '(?: *(?:z|utc|gmt|[+-]\\d\\d?(?::?\\d\\d){0,2}))?';
+const ZONE = '(?: *(?:z|utc|gmt|(?<sign>[+-])(?<offset>\\d\\d?(?::?\\d\\d){0,2})))?';
 const FORMS = [
   '(?<year>\\d{4,6})[-/.](?<month>\\d\\d?|[a-z]{3,9})[-/.](?<day>\\d\\d?)',
   '(?<year>\\d{4})(?<month>\\d\\d)(?<day>\\d\\d)',
@@ -48,10 +47,20 @@ function fieldsOf(text: string): Record<string, string | undefined> | undefined 
   return undefined;
 }
 
-/** A day, and the microseconds since its midnight. `24:00:00` makes those a whole day. */
-export function parseDateTime(type: 'date' | 'timestamp', text: string): { days: number; micros: number } {
+/** The seconds in `2`, `0530` or `5:30:15`. */
+function offsetSeconds(written: string): number {
+  const digits = written.replaceAll(':', '');
+  const pairs = digits.padStart(digits.length + (digits.length % 2), '0').match(/../g) ?? [];
+  return pairs.reduce((total, pair, place) => total + Number(pair) * 60 ** (2 - place), 0);
+}
+
+/** A day, the microseconds since its midnight, and how many its zone is ahead of UTC. `24:00:00` is a whole day. */
+export function parseDateTime(
+  type: 'date' | 'timestamp',
+  text: string,
+): { days: number; micros: number; zoneMicros: number } {
   const trimmed = text.trim();
-  if (trimmed.toLowerCase() === 'epoch') return { days: 0, micros: 0 };
+  if (trimmed.toLowerCase() === 'epoch') return { days: 0, micros: 0, zoneMicros: 0 };
   const fields = fieldsOf(trimmed);
   const month = fields?.month ? monthNumber(fields.month) : Number.NaN;
   if (!fields || Number.isNaN(month)) {
@@ -67,5 +76,6 @@ export function parseDateTime(type: 'date' | 'timestamp', text: string): { days:
   if (!isDate || minute > 59 || second > 60 || micros > 86_400e6 || (fields.half && written > 12)) {
     throw new SlicebaseError(SqlState.datetimeFieldOverflow, `date/time field value out of range: ${quoted(text)}`);
   }
-  return { days: daysFromCivil(year, month, day), micros };
+  const zoneMicros = offsetSeconds(fields.offset ?? '') * (fields.sign === '-' ? -1e6 : 1e6);
+  return { days: daysFromCivil(year, month, day), micros, zoneMicros };
 }

@@ -7,4 +7,5 @@ export * from './format-value.ts';
 export { checkedInterval } from './interval-text.ts';
 export { parseTextArray, vectorOf } from './list-text.ts';
 export * from './parse-value.ts';
+export * from './table-column.ts';
 export * from './type-names.ts';

@@ -1,9 +1,9 @@
-import type { SqlType } from '../data/types.ts';
+import { type SqlType, typeName } from '../data/types.ts';
 import type { Value } from '../data/value.ts';
 import { SlicebaseError, SqlState } from '../errors.ts';
 import { joinTimestamp } from './calendar.ts';
 import { parseDateTime } from './datetime-text.ts';
-import { checkRange, type Decimal, fitDecimal, parseDecimal } from './decimal.ts';
+import { checkRange, type Decimal, fitDecimal, parseDecimal, pow10 } from './decimal.ts';
 import { parseFloatText } from './float-text.ts';
 import { parseInterval } from './interval-text.ts';
 import { invalidText } from './invalid-text.ts';
@@ -31,6 +31,7 @@ export function parseValue(type: SqlType, text: string): Value {
     case 'date':
       return BigInt(parseDateTime('date', text).days);
     case 'timestamp': {
+      // A `timestamp` has no zone, so one that is written is ignored, as PostgreSQL ignores it.
       const { days, micros } = parseDateTime('timestamp', text);
       return checkRange(type, joinTimestamp(days, micros));
     }
@@ -41,6 +42,25 @@ export function parseValue(type: SqlType, text: string): Value {
     case 'vector':
       return parseVector(text, type.dimensions);
   }
+}
+
+/** Reads text as a load does: a time with a zone is moved to UTC, and no digit or time of day may be dropped. */
+export function parseLosslessly(type: SqlType, text: string): Value {
+  if (type.kind === 'timestamp' || type.kind === 'date') {
+    const { days, micros, zoneMicros } = parseDateTime(type.kind, text);
+    if (type.kind === 'timestamp') return checkRange(type, joinTimestamp(days, micros - zoneMicros));
+    if (micros !== 0) throw wouldRound(text, type);
+    return BigInt(days);
+  }
+  if (type.kind === 'numeric' && !type.unconstrained) {
+    const { units, scale } = parseNumeric(text);
+    if (scale > type.scale && units % pow10(scale - type.scale) !== 0n) throw wouldRound(text, type);
+  }
+  return parseValue(type, text);
+}
+
+export function wouldRound(text: string, type: SqlType): SlicebaseError {
+  return new SlicebaseError(SqlState.dataException, `${text.trim()} does not fit ${typeName(type)} without rounding`);
 }
 
 /** `parseDecimal`, with the error that a user should see. */

@@ -70,7 +70,7 @@ export function typeNamed(name: string, modifiers: readonly number[] = [], isArr
     }
     if (type.kind === 'vector') return vectorType(within("a vector's dimensions", first, 1, LIMITS.vectorDimensions));
     if (type.kind === 'double') return within('the precision of a float', first, 1, 53) <= 24 ? REAL : DOUBLE;
-    // A length or a precision is accepted so that other databases' schemas load. The type does not keep it.
+    // The type does not keep a length or a precision. A cast applies it, and a column holds it as its `sizeLimit`.
     if (type.kind === 'text' || type.kind === 'timestamp') {
       within(`the size of a ${name}`, first, type.kind === 'text' ? 1 : 0, 2 ** 31 - 1);
       return type;
@@ -84,8 +84,19 @@ export function parseTypeName(text: string): SqlType {
   const tidy = text.trim().replace(/\s+/g, ' ');
   const [, name = text, modifiers, brackets] = /^([^([]+?) ?(?:\(([^)]+)\))? ?(\[\])?$/.exec(tidy) ?? [];
   const type = typeNamed(name, modifiers?.split(',').map(Number), brackets !== undefined);
+  if (modifiers !== undefined && (type.kind === 'text' || type.kind === 'timestamp')) {
+    const message = `a load cannot set the size in ${tidy}; write ${type.kind}, or make the table with CREATE TABLE`;
+    throw new SlicebaseError(SqlState.featureNotSupported, message);
+  }
   if (type.kind === 'vector' && type.dimensions === 0) {
     throw new SlicebaseError(SqlState.invalidParameterValue, 'a vector needs its dimensions, as in vector(64)');
   }
   return type;
+}
+
+/** Reads the `COLUMN=TYPE` of a load. */
+export function parseColumnType(text: string): [column: string, type: SqlType] {
+  const equals = text.lastIndexOf('=');
+  if (equals < 1) throw new SlicebaseError(SqlState.invalidParameterValue, '--type takes COLUMN=TYPE, as in zip=text.');
+  return [text.slice(0, equals).trim(), parseTypeName(text.slice(equals + 1))];
 }

@@ -34,7 +34,14 @@ export async function openArrow(file: InputFile, context: ReadContext): Promise<
     );
     await reader.cancel();
     if (columns.length > LIMITS.tableColumns) throw tooManyColumns(file.name, LIMITS.tableColumns);
-    return { file, unit: 'row', textual: false, columns, pieces: (wanted) => piecesOf(file, columns, wanted) };
+    return {
+      file,
+      format: 'Arrow',
+      unit: 'row',
+      textual: false,
+      columns,
+      pieces: (wanted) => piecesOf(file, columns, wanted),
+    };
   } catch (thrown) {
     throw damaged(file.name, 'Arrow', thrown);
   } finally {

@@ -1,5 +1,6 @@
 import {
   LIMITS,
+  type SizeLimit,
   SlicebaseError,
   SqlState,
   type SqlType,
@@ -20,6 +21,7 @@ export interface Target {
   /** From the table or from `--type`. */
   readonly declared: SqlType | undefined;
   readonly notNull: boolean;
+  readonly sizeLimit: SizeLimit | undefined;
   readonly profile: ColumnProfile;
   /** Its position in each source that has it. */
   readonly positions: Map<Source, number>;
@@ -34,7 +36,7 @@ export class Targets {
   /** By their folded names, and by their exact ones. */
   private readonly tableColumns: ReadonlyMap<string, TableColumn>;
   private readonly context: ReadContext;
-  private readonly flagged: ReadonlyMap<string, SqlType>;
+  private readonly flagged = new Map<string, SqlType>();
 
   constructor(table: TableSchema | undefined, context: ReadContext) {
     const columns = table?.columns ?? [];
@@ -43,7 +45,10 @@ export class Targets {
       [folded, String].flatMap((spelt) => columns.map((column) => [spelt(column.name), column] as const)),
     );
     this.context = context;
-    this.flagged = new Map([...(context.options.types ?? [])].map(([name, type]) => [this.keyOf(name), type]));
+    for (const [name, type] of context.options.types ?? []) {
+      if (this.flagged.has(this.keyOf(name))) throw badOption(`--type names column ${shown(name)} twice.`);
+      this.flagged.set(this.keyOf(name), type);
+    }
   }
 
   /** The target of each of the source's columns, including those that it has found since the last call. */
@@ -67,7 +72,7 @@ export class Targets {
     if (targets.length === 0) throw badFile(`${file.name} has no columns.`);
     if (targets.length > LIMITS.tableColumns) throw tooManyColumns(file.name, LIMITS.tableColumns);
     const names = targets.map(({ name }) => name);
-    for (const name of this.context.options.types?.keys() ?? []) {
+    for (const [name] of this.context.options.types ?? []) {
       if (this.byKey.has(this.keyOf(name))) continue;
       throw new SlicebaseError(
         SqlState.undefinedColumn,
@@ -129,6 +134,7 @@ export class Targets {
       name: column?.name ?? name,
       declared,
       notNull: column?.notNull ?? false,
+      sizeLimit: column?.sizeLimit,
       profile,
       positions: new Map(),
     };

@@ -23,6 +23,7 @@ export interface Grid {
 
 export class GridSource implements Source {
   readonly file: InputFile;
+  readonly format: Source['format'];
   readonly unit: Source['unit'];
   readonly delimiter: string | undefined;
   readonly columns: readonly SourceColumn[];
@@ -37,6 +38,7 @@ export class GridSource implements Source {
 
   constructor(grid: Grid, context: ReadContext) {
     ({ file: this.file, unit: this.unit, delimiter: this.delimiter } = grid);
+    this.format = grid.unit === 'line' ? 'CSV' : 'xlsx';
     this.grid = grid;
     this.context = context;
     this.skipped = skippedLines(context.options.skip);

@@ -9,6 +9,7 @@ import { JsonRows } from './json-rows.ts';
 /** Objects, one after another or in an array. Each key is a column. */
 export class JsonSource implements Source {
   readonly file: InputFile;
+  readonly format = 'JSON';
   readonly unit = 'line';
   readonly textual = true;
   readonly columns: SourceColumn[] = [];

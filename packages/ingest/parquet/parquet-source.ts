@@ -47,7 +47,7 @@ export async function openParquet(file: InputFile, context: ReadContext): Promis
       await handle.close();
     }
   }
-  return { file, unit: 'row', textual: false, columns, pieces };
+  return { file, format: 'Parquet', unit: 'row', textual: false, columns, pieces };
 }
 
 async function readFooter(handle: FileHandle, { sizeBytes }: InputFile): Promise<FileMetaData> {

@@ -63,7 +63,7 @@ function tableOf(columns: Readonly<Record<string, string>>): TableInfo {
 /** Loads files, and returns what a database would have been given. */
 export async function readFiles(inputs: readonly LoadInput[], options: Options = {}): Promise<Loaded> {
   const batches: Batch[] = [];
-  const types = new Map(Object.entries(options.types ?? {}).map(([name, type]) => [name, parseTypeName(type)]));
+  const types = Object.entries(options.types ?? {}).map(([name, type]) => [name, parseTypeName(type)] as const);
   const report = await loadFiles(
     {
       tables: async () => (options.into ? [tableOf(options.into)] : []),

@@ -261,3 +261,19 @@ test("a caller's role survives forwarding, and cannot be raised", async () => {
   await remote([standby], peerCredentials(security)).drain('n');
   expect(roles).toEqual(['read', 'read', 'admin']);
 });
+
+test.each([
+  ['DELETE FROM t RETURNING n', SqlState.outcomeUnknown],
+  ['SELECT n FROM t', SqlState.cannotConnectNow],
+])('a head that is lost among the rows of %s gives %s', async (sql, code) => {
+  const heard = new AbortController();
+  async function* query(): AsyncIterable<QueryEvent> {
+    yield* [COLUMNS, ROWS];
+    if (!heard.signal.aborted) await once(heard.signal, 'abort');
+    throw noLeader;
+  }
+  const read = async (database: Database): Promise<void> => {
+    for await (const _ of database.query({ sql })) heard.abort();
+  };
+  await expect(read(remote([await serveFake({ query })]))).rejects.toMatchObject({ code });
+});

@@ -1,13 +1,16 @@
 import {
+  asError,
   type BackupPiece,
   type Batch,
   type BitmapEntry,
   type CallOptions,
   type ClusterStatus,
   type Database,
+  isMachineFault,
   isPlainRead,
   type JobInfo,
   type LoadRequest,
+  mayReturnWrittenRows,
   type NearestRequest,
   newId,
   type QueryEvent,
@@ -44,6 +47,21 @@ async function collect<Message, Item>(messages: AsyncIterable<Message>, read: (m
   return items;
 }
 
+/** A head that is lost among a write's rows must not be taken for one that wrote nothing. */
+async function* afterCommit(events: AsyncIterable<QueryEvent>): AsyncIterable<QueryEvent> {
+  let hasBegun = false;
+  try {
+    for await (const event of events) {
+      hasBegun = true;
+      yield event;
+    }
+  } catch (thrown) {
+    if (!hasBegun || !isMachineFault(asError(thrown))) throw thrown;
+    const message = `the answer was cut short, after any write had committed: ${asError(thrown).message}`;
+    throw new SlicebaseError(SqlState.outcomeUnknown, message, { cause: thrown });
+  }
+}
+
 /** A `Database` behind one or more heads. Every write carries a request id, so any call may be repeated elsewhere. */
 export class RemoteDatabase implements Database {
   readonly #channels: readonly RpcChannel[];
@@ -59,7 +77,11 @@ export class RemoteDatabase implements Database {
   query(request: QueryRequest, options: CallOptions = {}): AsyncIterable<QueryEvent> {
     const { signal, requestId = newId() } = options;
     const attempts = { signal, requestId, couldCommit: () => !isPlainRead(request.sql) };
-    return this.#heads.stream((head) => decodeResults(head.Query(encodeQuery(request, requestId), options)), attempts);
+    const events = this.#heads.stream(
+      (head) => decodeResults(head.Query(encodeQuery(request, requestId), options)),
+      attempts,
+    );
+    return mayReturnWrittenRows(request.sql) ? afterCommit(events) : events;
   }
 
   async describe(

@@ -6,6 +6,7 @@ import {
   type LoadRequest,
   type NearestRequest,
   type NodeStatus,
+  type SizeLimit,
   SlicebaseError,
   SqlState,
   type TableInfo,
@@ -38,11 +39,13 @@ export function encodeTable(table: TableInfo): v1.Table {
   const names = (positions: readonly number[]): string[] => positions.map((position) => table.columns[position].name);
   return {
     ...table,
-    columns: table.columns.map(({ name, type, notNull, defaultValue }) => ({
+    columns: table.columns.map(({ name, type, notNull, defaultValue, defaultsToNow, sizeLimit }) => ({
       name,
       type: encodeType(type),
       notNull,
       defaultValue: defaultValue === null ? null : encodeColumn(columnOf(type, [defaultValue])),
+      defaultsToNow,
+      sizeLimit: sizeLimit && { ...sizeLimit, kind: toEnum('SIZE_LIMIT_KIND', sizeLimit.kind) },
     })),
     primaryKey: names(table.primaryKey),
     layout: { ...table.layout, sortBy: names(table.layout.sortBy), partitionBy: names(table.layout.partitionBy) },
@@ -56,12 +59,16 @@ export function decodeTable(table: v1.Table__Output | null): TableInfo {
   const { segmentRows, columnsPerGroup, sortBy, partitionBy } = table.layout;
   return {
     ...table,
-    columns: table.columns.map((column) => {
+    columns: table.columns.map(({ defaultsToNow, sizeLimit, ...column }) => {
       const type = decodeType(column.type);
       return {
         ...column,
         type,
         defaultValue: column.defaultValue && valueAt(decodeColumn(type, 1, column.defaultValue), 0),
+        ...(defaultsToNow && { defaultsToNow }),
+        ...(sizeLimit && {
+          sizeLimit: { ...sizeLimit, kind: fromEnum<SizeLimit['kind']>('SIZE_LIMIT_KIND', sizeLimit.kind) },
+        }),
       };
     }),
     primaryKey: positions(table.primaryKey),

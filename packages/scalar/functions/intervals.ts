@@ -1,6 +1,6 @@
 import { checkedInterval, INTERVAL, type Interval, SqlState } from '../../core/index.ts';
 import { divisionByZero, roundHalfEven } from '../columns/numbers.ts';
-import { SECOND } from './moments.ts';
+import { MINUTE, SECOND } from './moments.ts';
 import { define, invalidArgument, type Overload, perRow } from './overload.ts';
 
 export function negateInterval({ months, days, microseconds }: Interval): Interval {
@@ -34,6 +34,14 @@ export function divideInterval(interval: Interval, divisor: number): Interval {
   return scaled(interval, (amount) => amount / divisor);
 }
 
+function makeInterval(...parts: [...whole: bigint[], seconds: number]): Interval {
+  const [years, months, weeks, days, hours, minutes, seconds] = parts.map(Number);
+  const micros = roundHalfEven(seconds * SECOND);
+  if (!Number.isFinite(micros)) throw invalidArgument('interval out of range', SqlState.datetimeFieldOverflow);
+  const wholeMinutes = BigInt(hours) * 60n + BigInt(minutes);
+  return checkedInterval(12 * years + months, 7 * weeks + days, wholeMinutes * BigInt(MINUTE) + BigInt(micros));
+}
+
 const subtract = (a: Interval, b: Interval): Interval => addIntervals(a, negateInterval(b));
 const times = (factor: number, interval: Interval): Interval => multiplyInterval(interval, factor);
 
@@ -44,4 +52,5 @@ export const INTERVAL_FUNCTIONS: readonly Overload[] = [
   define('*(interval, double)', INTERVAL, perRow(multiplyInterval)),
   define('*(double, interval)', INTERVAL, perRow(times)),
   define('/(interval, double)', INTERVAL, perRow(divideInterval)),
+  define('make_interval(whole, whole, whole, whole, whole, whole, double)', INTERVAL, perRow(makeInterval)),
 ];

@@ -1,5 +1,7 @@
 import {
   type Column,
+  columnOf,
+  DOUBLE,
   type Expr,
   isFloat,
   isInteger,
@@ -8,8 +10,10 @@ import {
   SqlState,
   type SqlType,
   type Value,
+  valueAt,
 } from '../../core/index.ts';
 import { mapRows } from '../columns/map-rows.ts';
+import { rowMask } from '../columns/numbers.ts';
 
 /** Each operand is `length` rows long, or one row long if it is constant. */
 export type Kernel = (operands: readonly Column[], type: SqlType, length: number) => Column;
@@ -39,6 +43,17 @@ export function isExactNumber(type: SqlType): boolean {
   return isInteger(type) || type.kind === 'numeric';
 }
 
+const QUOTIENT: SqlType = { kind: 'double', quotient: true };
+
+export function isQuotient(type: SqlType): boolean {
+  return type.kind === 'double' && type.quotient === true;
+}
+
+/** The type of a double that is computed from numbers of these types. */
+export function doubleFrom(types: readonly SqlType[]): SqlType {
+  return types.every((type) => isExactNumber(type) || isQuotient(type)) ? QUOTIENT : DOUBLE;
+}
+
 export function isNumber(type: SqlType): boolean {
   return isExactNumber(type) || isFloat(type);
 }
@@ -64,6 +79,15 @@ export function parametersFor(
 /** A kernel from a function of one row's values, none of them NULL. */
 export function perRow<Values extends readonly (Value | undefined)[]>(compute: (...values: Values) => Value): Kernel {
   return (operands, type, length) => mapRows(operands, type, length, (values) => compute(...(values as Values)));
+}
+
+/** A kernel from a function of one row's values, any of which may be NULL. */
+export function perRowWithNulls<Values extends readonly Value[]>(compute: (...values: Values) => Value): Kernel {
+  return (operands, type, length) => {
+    const resultAt = (_: unknown, row: number): Value =>
+      compute(...(operands.map((column) => valueAt(column, row & rowMask(column))) as readonly Value[] as Values));
+    return columnOf(type, Array.from({ length }, resultAt));
+  };
 }
 
 /** A kernel whose second operand is a pattern. It is compiled again only when it differs from the last row's. */

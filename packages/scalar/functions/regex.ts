@@ -1,7 +1,7 @@
 /** Regular expressions run on RE2, whose time is linear in the text, so that no pattern can hold up a node. */
 import { createRequire } from 'node:module';
 import type { RE2JS } from 're2js';
-import { asError, BOOLEAN, SqlState, TEXT, unsupported } from '../../core/index.ts';
+import { asError, BOOLEAN, INTEGER, SqlState, TEXT, TEXT_ARRAY, textArrayOf, unsupported } from '../../core/index.ts';
 import { checkTextLength, define, invalidArgument, type Overload, perRow } from './overload.ts';
 
 const MAX_PATTERN_LENGTH = 10_000;
@@ -11,19 +11,53 @@ const recent = new Map<string, RE2JS>();
 const invalid = (reason: string): Error =>
   invalidArgument(`invalid regular expression: ${reason}`, SqlState.invalidRegularExpression);
 
+const LETTERS = String.raw`\p{L}\p{M}\p{Nl}`;
+const WORD = String.raw`${LETTERS}\p{Nd}_`;
+const SPACE = String.raw`\t-\r\x{85}\p{Z}`;
+
+/** What goes inside brackets for each class that RE2 would keep to ASCII. */
+const CLASSES: ReadonlyMap<string, string> = new Map([
+  ['\\w', WORD],
+  ['\\W', String.raw`\p{Z}\p{C}\p{S}\p{No}\p{Pd}\p{Ps}\p{Pe}\p{Pi}\p{Pf}\p{Po}`],
+  ['\\s', SPACE],
+  ['\\S', String.raw`\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\p{L}\p{M}\p{N}\p{P}\p{S}\p{Cf}\p{Co}`],
+  ['[:word:]', WORD],
+  ['[:space:]', SPACE],
+  ['[:alpha:]', LETTERS],
+  ['[:alnum:]', String.raw`${LETTERS}\p{Nd}`],
+  ['[:upper:]', String.raw`\p{Lu}`],
+  ['[:lower:]', String.raw`\p{Ll}`],
+]);
+
+/** Outside brackets. PostgreSQL writes a word's edge as \y. */
+const ESCAPES: ReadonlyMap<string, string> = new Map([
+  ['\\w', `[${WORD}]`],
+  ['\\W', `[^${WORD}]`],
+  ['\\s', `[${SPACE}]`],
+  ['\\S', `[^${SPACE}]`],
+  ['\\y', '\\b'],
+  ['\\Y', '\\B'],
+]);
+
+function inRe2Syntax(pattern: string): string {
+  const bracketed = (part: string): string => part.replace(/\\.|\[:\w+:\]/gs, (name) => CLASSES.get(name) ?? name);
+  return pattern.replace(/\\.|\[\^?\]?(?:\\.|\[:\w+:\]|[^\]])*\]?/gs, (part) =>
+    part[0] === '[' ? `[${bracketed(part.slice(1))}` : (ESCAPES.get(part) ?? part),
+  );
+}
+
 function compile(pattern: string, flags: string): RE2JS {
   if (pattern.length > MAX_PATTERN_LENGTH) throw invalid(`it is longer than ${MAX_PATTERN_LENGTH} characters`);
   const unknown = /[^gic]/.exec(flags);
   if (unknown) throw unsupported(`the regular expression flag "${unknown[0]}"`);
   // Loaded on first use: few queries need it, and every command would wait for it.
   const engine: typeof RE2JS = createRequire(import.meta.url)('re2js').RE2JS;
-  // PostgreSQL takes the longest match unless the pattern asks for a short one, and writes a word's edge as \y.
+  // PostgreSQL takes the longest match unless the pattern asks for a short one.
   const isLazy = /[*+?}]\?/.test(pattern.replace(/\\./gs, '_'));
-  const source = pattern.replace(/\\./gs, (pair) => (pair === '\\y' ? '\\b' : pair === '\\Y' ? '\\B' : pair));
   const ignoresCase = flags.lastIndexOf('i') > flags.lastIndexOf('c');
   try {
     return engine.compile(
-      source,
+      inRe2Syntax(pattern),
       engine.DOTALL | (isLazy ? 0 : engine.LONGEST_MATCH) | (ignoresCase ? engine.CASE_INSENSITIVE : 0),
     );
   } catch (error) {
@@ -66,6 +100,40 @@ function replace(text: string, pattern: string, replacement: string, flags: stri
   return result + text.slice(end);
 }
 
+/** The parenthesised parts of the first match, or else all of it. */
+function groupsOf(text: string, pattern: string, flags?: string): readonly string[] | null {
+  if (flags?.includes('g')) throw invalidArgument('regexp_match() does not support the "global" option');
+  const matcher = regexFor(pattern, flags).matcher(text);
+  if (!matcher.find()) return null;
+  const count = matcher.groupCount();
+  return textArrayOf(Array.from({ length: count || 1 }, (_, index) => matcher.group(count && index + 1)));
+}
+
+function wholeMatch(text: string, pattern: string): string | null {
+  const matcher = regexFor(pattern).matcher(text);
+  return matcher.find() ? matcher.group(0) : null;
+}
+
+function countMatches(text: string, pattern: string): bigint {
+  const matcher = regexFor(pattern).matcher(text);
+  let count = 0n;
+  while (matcher.find()) count++;
+  return count;
+}
+
+/** An empty match splits nothing at either end of the text, or straight after another match. */
+function split(text: string, pattern: string, flags?: string): string[] {
+  const matcher = regexFor(pattern, flags).matcher(text);
+  const parts: string[] = [];
+  let end = 0;
+  while (matcher.find()) {
+    if (matcher.start() === text.length || matcher.end() === end) continue;
+    parts.push(text.slice(end, matcher.start()));
+    end = matcher.end();
+  }
+  return [...parts, text.slice(end)];
+}
+
 const test = (text: string, pattern: string, flags?: string): boolean => regexFor(pattern, flags).test(text);
 const testIgnoringCase = (text: string, pattern: string): boolean => test(text, pattern, 'i');
 
@@ -74,4 +142,8 @@ export const REGEX_FUNCTIONS: readonly Overload[] = [
   define('~*(text, text)', BOOLEAN, perRow(testIgnoringCase)),
   define('substring(text, text)', TEXT, perRow(firstMatch)),
   define('regexp_replace(text, text, text, text?)', TEXT, perRow(replace)),
+  define('regexp_match(text, text, text?)', TEXT_ARRAY, perRow(groupsOf)),
+  define('regexp_substr(text, text)', TEXT, perRow(wholeMatch)),
+  define('regexp_count(text, text)', INTEGER, perRow(countMatches)),
+  define('regexp_split_to_array(text, text, text?)', TEXT_ARRAY, perRow(split)),
 ];

@@ -7,9 +7,11 @@ import { FROM_CHAR_FUNCTIONS } from './from-char.ts';
 import { INTERVAL_FUNCTIONS } from './intervals.ts';
 import { LIKE_FUNCTIONS } from './like.ts';
 import { MATHS_FUNCTIONS } from './maths.ts';
+import { NUMBER_FORMAT_FUNCTIONS } from './number-format.ts';
 import { accepts, type Kernel, type Overload, parametersFor } from './overload.ts';
 import { REGEX_FUNCTIONS } from './regex.ts';
 import { ROUNDING_FUNCTIONS } from './rounding.ts';
+import { SORT_KEY_FUNCTIONS } from './sort-key.ts';
 import { TEXT_FUNCTIONS } from './text.ts';
 import { TO_CHAR_FUNCTIONS } from './to-char.ts';
 import { VECTOR_FUNCTIONS } from './vectors.ts';
@@ -26,6 +28,8 @@ for (const overload of [
   ...INTERVAL_FUNCTIONS,
   ...EXTRACT_FUNCTIONS,
   ...TO_CHAR_FUNCTIONS,
+  ...NUMBER_FORMAT_FUNCTIONS,
+  ...SORT_KEY_FUNCTIONS,
   ...ARRAY_FUNCTIONS,
   ...VECTOR_FUNCTIONS,
   ...CONDITIONAL_FUNCTIONS,

@@ -2,7 +2,6 @@ import {
   type Column,
   checkRange,
   type Decimal,
-  DOUBLE,
   divideFlooring,
   divideRounding,
   type Expr,
@@ -18,7 +17,7 @@ import { decimalOfFloat } from '../columns/cast.ts';
 import { mapRows } from '../columns/map-rows.ts';
 import { allWithin, divideHalfAway, floorAll, MAX_SAFE, numberColumn, roundHalfEven } from '../columns/numbers.ts';
 import { overDoubles } from './maths.ts';
-import { define, type Kernel, type Overload } from './overload.ts';
+import { define, isQuotient, type Kernel, type Overload } from './overload.ts';
 import { magnitude, numericHolding } from './result-types.ts';
 
 /** One way to round a quotient: in bigints, and in doubles for safe integers. */
@@ -77,11 +76,20 @@ function toPlaces(rounding: Rounding): Kernel {
 
 const floor: Kernel = ([x], type) => numberColumn(type, floorAll((x as NumberColumn).values), x.nulls);
 
+/** A quotient rounds as a numeric does: halves away from zero, and never to -0. */
+function toWhole(ofFloat: (x: number) => number, ofQuotient = ofFloat): Kernel {
+  const [float, quotient] = [overDoubles(ofFloat), overDoubles((x) => ofQuotient(x) + 0)];
+  return (operands, type, length) => (isQuotient(type) ? quotient : float)(operands, type, length);
+}
+
+const roundHalfAway = (x: number): number => Math.sign(x) * Math.round(Math.abs(x));
+const ownType = ([x]: readonly Expr[]): SqlType => x.type;
+
 export const ROUNDING_FUNCTIONS: readonly Overload[] = [
-  define('round(double)', DOUBLE, overDoubles(roundHalfEven)),
-  define('trunc(double)', DOUBLE, overDoubles(Math.trunc)),
-  define('floor(double)', DOUBLE, floor),
-  define('ceil or ceiling(double)', DOUBLE, overDoubles(Math.ceil)),
+  define('round(double)', ownType, toWhole(roundHalfEven, roundHalfAway)),
+  define('trunc(double)', ownType, toWhole(Math.trunc)),
+  define('floor(double)', ownType, floor),
+  define('ceil or ceiling(double)', ownType, toWhole(Math.ceil)),
   define('round(exact, whole?)', resultType, toPlaces(NEAREST)),
   define('trunc(exact, whole?)', resultType, toPlaces(TOWARDS_ZERO)),
   define('floor(exact)', resultType, toPlaces(DOWN)),

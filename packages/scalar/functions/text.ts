@@ -1,8 +1,15 @@
 /** Positions and lengths count code points, from 1. */
 import { createHash } from 'node:crypto';
-import { BOOLEAN, columnOf, formatValue, INTEGER, SqlState, TEXT, type Value, valueAt } from '../../core/index.ts';
-import { rowMask } from '../columns/numbers.ts';
-import { checkTextLength, define, invalidArgument, type Kernel, type Overload, perRow } from './overload.ts';
+import { BOOLEAN, formatValue, INTEGER, SqlState, TEXT, unsupported, type Value } from '../../core/index.ts';
+import {
+  checkTextLength,
+  define,
+  invalidArgument,
+  type Kernel,
+  type Overload,
+  perRow,
+  perRowWithNulls,
+} from './overload.ts';
 
 const HAS_PAIRS = /[\ud800-\udbff]/;
 const IS_ASCII = /^[ -~\s]*$/;
@@ -90,20 +97,40 @@ function chr(code: bigint): string {
   throw invalidArgument(`${code} is not the code of a character`, state);
 }
 
-/** Skips NULL operands, which other functions may not. */
-function concat(hasSeparator: boolean): Kernel {
+type Text = string | null;
+
+/** A kernel from a function of its operands as text, which is given the NULLs too. */
+function overTexts(compute: (...texts: Text[]) => Text): Kernel {
   return (operands, type, length) => {
-    const concatRow = (_: unknown, row: number): Value => {
-      const texts = operands.map((column) => {
-        const value = valueAt(column, row & rowMask(column));
-        return value === null ? null : formatValue(column.type, value);
-      });
-      const separator = hasSeparator ? (texts.shift() ?? null) : '';
-      const present = texts.filter((text) => text !== null);
-      return separator === null ? null : joined(present, separator);
-    };
-    return columnOf(type, Array.from({ length }, concatRow));
+    const textOf = (value: Value, at: number): Text => (value === null ? null : formatValue(operands[at].type, value));
+    return perRowWithNulls((...values: Value[]) => compute(...values.map(textOf)))(operands, type, length);
   };
+}
+
+function concatWith(separator: Text, ...texts: Text[]): Text {
+  return separator === null
+    ? null
+    : joined(
+        texts.filter((text) => text !== null),
+        separator,
+      );
+}
+
+/** Of PostgreSQL's conversions, `%s` with its position and width. The others are for writing SQL. */
+function format(template: Text, ...texts: Text[]): Text {
+  let next = 0;
+  const convert = (part: string, at: number): string => {
+    if (at % 2 === 0 || part === '%%') return part.replace('%%', '%');
+    const [known, place, toLeft, width] = /^%(?:([1-9]\d*)\$)?(-?)(\d*)s$/.exec(part) ?? [];
+    if (!known) throw unsupported(`the conversion ${part} in format()`);
+    next = place ? Number(place) : next + 1;
+    if (next > texts.length) throw invalidArgument('too few arguments for format()');
+    checkTextLength(Number(width));
+    const text = texts[next - 1] ?? '';
+    const padding = ' '.repeat(Math.max(Number(width) - codePoints(text).length, 0));
+    return toLeft ? text + padding : padding + text;
+  };
+  return template === null ? null : joined(template.split(/(%[\d$-]*.?)/s).map(convert), '');
 }
 
 const length = (text: string): bigint => BigInt(codePoints(text).length);
@@ -142,6 +169,11 @@ export const TEXT_FUNCTIONS: readonly Overload[] = [
   define('chr(whole)', TEXT, perRow(chr)),
   define('md5(text)', TEXT, perRow(md5)),
   define('||(text, text)', TEXT, perRow(append)),
-  define('concat(any...)', TEXT, concat(false)),
-  define('concat_ws(text, any...)', TEXT, concat(true)),
+  define(
+    'concat(any...)',
+    TEXT,
+    overTexts((...texts) => concatWith('', ...texts)),
+  ),
+  define('concat_ws(text, any...)', TEXT, overTexts(concatWith)),
+  define('format(text, any?...)', TEXT, overTexts(format)),
 ];

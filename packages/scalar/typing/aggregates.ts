@@ -1,13 +1,16 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   type AggregateCall,
   BIGINT,
   BOOLEAN,
+  constant,
   DOUBLE,
   type Expr,
   isFloat,
   LIMITS,
   operandsOf,
   SlicebaseError,
+  type SortKey,
   SqlState,
   type SqlType,
   scaleOf,
@@ -15,7 +18,7 @@ import {
   unsupported,
   type Value,
 } from '../../core/index.ts';
-import { isNumber, isWhole } from '../functions/overload.ts';
+import { doubleFrom, isNumber, isWhole } from '../functions/overload.ts';
 import { isUnconstrained, magnitude, numericHolding } from '../functions/result-types.ts';
 import { noFunction } from './calls.ts';
 import { castTo, converted, typed, typedLike } from './casts.ts';
@@ -27,8 +30,8 @@ export interface AggregateOptions {
   readonly filter?: Operand | null;
   /** `WITHIN GROUP (ORDER BY operand)`. */
   readonly within?: { readonly operand: Operand; readonly descending: boolean };
-  /** `string_agg(x, ',' ORDER BY x DESC)`. */
-  readonly descending?: boolean;
+  /** `string_agg(x, ',' ORDER BY keys)`. */
+  readonly order?: readonly SortKey[];
 }
 
 /** Whether PostgreSQL would have kept the expression in an `integer`, so that its sum divides as integers do. */
@@ -50,7 +53,7 @@ function sumType(operand: Expr): SqlType | null {
   return isWidenedInteger(operand) ? { ...widest, integral: true } : widest;
 }
 
-const statistic = ({ type }: Expr): SqlType | null => (isNumber(type) ? DOUBLE : null);
+const statistic = ({ type }: Expr): SqlType | null => (isNumber(type) ? doubleFrom([type]) : null);
 const mean = (operand: Expr): SqlType | null => (operand.type.kind === 'interval' ? operand.type : statistic(operand));
 const itself = ({ type }: Expr): SqlType => type;
 const logical = ({ type }: Expr): SqlType | null => (type.kind === 'boolean' ? BOOLEAN : null);
@@ -68,13 +71,14 @@ const RESULT_TYPES = new Map<string, (operand: Expr) => SqlType | null>([
   ['var_pop', statistic],
   ['stddev_samp', statistic],
   ['stddev_pop', statistic],
-  ['percentile_cont', mean],
+  ['percentile_cont', (operand) => (isNumber(operand.type) ? DOUBLE : mean(operand))],
   ['percentile_disc', itself],
   ['mode', itself],
   ['string_agg', ({ type }) => (type.kind === 'text' ? type : null)],
 ]);
 
 const SYNONYMS = new Map([
+  ['any_value', 'min'],
   ['every', 'bool_and'],
   ['variance', 'var_samp'],
   ['stddev', 'stddev_samp'],
@@ -110,7 +114,10 @@ export function aggregateCall(
   if (!type) throw noFunction(written, within ? [...operands, operand] : operands);
   if (name === 'string_agg') {
     const separator = (constantOf(all[1], TEXT, 'a separator') as string | null) ?? '';
-    return { name, operand, distinct, filter, within: { descending: options.descending ?? false, separator }, type };
+    return inOrder(
+      { name, operand, distinct, filter, within: { descending: false, separator }, type },
+      options.order ?? [],
+    );
   }
   if (!within) return { name, operand, distinct, filter, type };
   const fraction = name === 'mode' ? undefined : fractionOf(all[1]);
@@ -122,6 +129,25 @@ export function aggregateCall(
     within: { descending: within.descending, fraction },
     type,
   };
+}
+
+/** `string_agg` reads its text in sorted order. For any other order, each text is put behind a key that sorts so. */
+function inOrder(call: AggregateCall, order: readonly SortKey[]): AggregateCall {
+  if (order.length === 0) return call;
+  const text = call.operand as Expr;
+  if (order.length === 1 && isDeepStrictEqual(order[0].expr, text)) {
+    return { ...call, within: { ...call.within, descending: order[0].descending } };
+  }
+  if (call.distinct) {
+    const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';
+    throw new SlicebaseError(SqlState.invalidColumnReference, message);
+  }
+  const keys = order.flatMap(({ expr, descending, nullsFirst }) => {
+    if (['text[]', 'vector'].includes(expr.type.kind)) throw unsupported(`ordering string_agg by a ${expr.type.kind}`);
+    return [expr, constant(BOOLEAN, descending), constant(BOOLEAN, nullsFirst)];
+  });
+  const operand: Expr = { kind: 'call', type: TEXT, name: 'behind sort key', operands: [text, ...keys] };
+  return { ...call, operand, within: { ...call.within, descending: false, keyed: true } };
 }
 
 function constantOf(operand: Operand, type: SqlType, what: string): Value {

@@ -12,7 +12,7 @@ import {
   type SumTerm,
   scaleOf,
 } from '../../core/index.ts';
-import { isExactNumber, isNumber, isWhole } from '../functions/overload.ts';
+import { doubleFrom, isExactNumber, isNumber, isWhole } from '../functions/overload.ts';
 import { exactResult, magnitude, numericHolding } from '../functions/result-types.ts';
 import { converted, rescaled, typedLike } from './casts.ts';
 import { alike, noOperator } from './common-type.ts';
@@ -36,7 +36,8 @@ function numberSum(terms: readonly SumTerm[], mode: Mode): Expr {
   if (terms.length === 1 && !terms[0].negated) return terms[0].operand;
   if (mode !== 'exact') {
     const floats = terms.map(({ negated, operand }) => ({ negated, operand: asFloat(operand) }));
-    return folded({ kind: 'sum', type: mode === 'real' ? REAL : DOUBLE, terms: floats });
+    const type = mode === 'real' ? REAL : doubleFrom(terms.map(({ operand }) => operand.type));
+    return folded({ kind: 'sum', type, terms: floats });
   }
   const types = terms.map(({ operand }) => operand.type);
   const scale = Math.max(...types.map(scaleOf));
@@ -106,7 +107,7 @@ function numberPair(left: Operand, right: Operand): [Expr, Expr] | null {
 }
 
 function floatType(a: Expr, b: Expr): SqlType {
-  return a.type.kind === 'real' && b.type.kind === 'real' ? REAL : DOUBLE;
+  return a.type.kind === 'real' && b.type.kind === 'real' ? REAL : doubleFrom([a.type, b.type]);
 }
 
 export function product(left: Operand, right: Operand): Expr {
@@ -131,7 +132,7 @@ function divisionType(name: '/' | '%', [a, b]: readonly Expr[], aligned: readonl
   const types = [a.type, b.type];
   if (types.some(isFloat)) return floatType(a, b);
   if (name === '%') return exactResult(types, magnitude(aligned[1]) - 1n, scaleOf(aligned[1].type));
-  if (!types.every(isWhole)) return DOUBLE;
+  if (!types.every(isWhole)) return doubleFrom(types);
   // Only a type's least value over -1 leaves the type.
   const canGrow = b.kind !== 'constant' || b.value === -1n || b.value === null;
   return exactResult(types, magnitude(a) - (canGrow ? 0n : 1n), 0);

@@ -21,7 +21,7 @@ import {
   vectorOf,
   vectorType,
 } from '../../core/index.ts';
-import { isExactNumber, isNumber, isWhole } from '../functions/overload.ts';
+import { isExactNumber, isNumber, isQuotient, isWhole } from '../functions/overload.ts';
 import { isUnconstrained, magnitude, numericHolding } from '../functions/result-types.ts';
 import { FLOAT_SCALE } from '../functions/rounding.ts';
 import { folded } from './fold.ts';
@@ -65,6 +65,9 @@ export function castTo(operand: Operand, type: SqlType, context: CastContext): E
   if (operand.kind === 'untyped') return readAs(operand, type);
   if (!canCast(operand.type, type, context)) throw cannotCast(operand, type, context);
   if (type.kind === 'vector' && type.dimensions === 0) return toOwnDimensions(operand);
+  if (isQuotient(operand.type) && isInteger(type)) {
+    return converted(folded({ kind: 'call', type: operand.type, name: 'round', operands: [operand] }), type);
+  }
   // A quotient or an average is a float, whose last digits were never exact. So these alone are rounded to fit.
   const isRounded = context === 'assignment' && isUnconstrained(type) && isFloat(operand.type);
   return converted(isRounded ? converted(operand, numericType(LIMITS.numericDigits, scaleOf(type))) : operand, type);
@@ -72,7 +75,9 @@ export function castTo(operand: Operand, type: SqlType, context: CastContext): E
 
 /** A cast that the caller knows to be allowed. */
 export function converted(expr: Expr, type: SqlType): Expr {
-  if (sameType(expr.type, type) && isWhole(expr.type) === isWhole(type)) return expr;
+  if (sameType(expr.type, type) && isWhole(expr.type) === isWhole(type)) {
+    return isQuotient(expr.type) === isQuotient(type) ? expr : { ...expr, type };
+  }
   return folded({ kind: 'cast', type, operand: expr });
 }
 

@@ -13,7 +13,7 @@ import {
   TIMESTAMP,
   typeName,
 } from '../../core/index.ts';
-import { isExactNumber, isNumber, isWhole } from '../functions/overload.ts';
+import { doubleFrom, isExactNumber, isNumber, isQuotient, isWhole } from '../functions/overload.ts';
 import { exactResult } from '../functions/result-types.ts';
 import { converted, numberRank, rescaled, typed, typedLike } from './casts.ts';
 import { describeType, isTyped, type Operand } from './operand.ts';
@@ -21,9 +21,10 @@ import { describeType, isTyped, type Operand } from './operand.ts';
 const isMoment = (type: SqlType): boolean => type.kind === 'date' || type.kind === 'timestamp';
 
 function join(a: SqlType, b: SqlType): SqlType | null {
-  if (sameType(a, b) && isWhole(a) === isWhole(b)) return a;
+  if (sameType(a, b) && isWhole(a) === isWhole(b) && isQuotient(a) === isQuotient(b)) return a;
   if (isMoment(a) && isMoment(b)) return TIMESTAMP;
   if (!isNumber(a) || !isNumber(b)) return null;
+  if (a.kind === 'double' || b.kind === 'double') return doubleFrom([a, b]);
   if (isFloat(a) || isFloat(b)) return numberRank(a) > numberRank(b) ? a : b;
   const scale = Math.max(scaleOf(a), scaleOf(b));
   const [x, y] = [a, b].map((type) => exactRange(type)[1] * pow10(scale - scaleOf(type)));

@@ -3,6 +3,7 @@ import { columnRef, type Expr, type SlicebaseError, SqlState, type TableSchema }
 import { stringsOf } from '../syntax/nodes.ts';
 import { mayBeCut, type Name, type Source } from '../syntax/source.ts';
 import { didYouMean, matches } from './names.ts';
+import { DATABASE_NAME, SCHEMAS } from './queries/system-views.ts';
 
 export interface ScopeColumn {
   /** The table or alias that qualifies it. Null for a column that USING merged. */
@@ -46,6 +47,8 @@ export class Scope {
     if (only?.length === 1 && only[0].name === parts[0] && !only[0].qualifiedOnly && !mayBeCut(parts[0]))
       return only[0];
     const names = this.source.names(parts, reference.location);
+    if (!isSchemaPath(parts.slice(0, -2)))
+      throw this.missingRange({ text: parts.slice(0, -1).join('.') }, reference.location);
     return this.named(names[names.length - 1], names.at(-2), reference.location);
   }
 
@@ -57,6 +60,12 @@ export class Scope {
     const exact = found.filter((column) => column.name === name.text);
     if (exact.length === 1 && found.every((column) => column.range === exact[0].range)) return exact[0];
     throw this.source.error(SqlState.ambiguousColumn, `column reference "${name.text}" is ambiguous`, location);
+  }
+
+  /** Whether the reference is qualified by a table that is in sight here, and so can mean no other. */
+  hasRangeOf(reference: ColumnRef): boolean {
+    const range = this.source.names(stringsOf(reference.fields), reference.location).at(-2);
+    return range !== undefined && this.columns.some((column) => isIn(column, range));
   }
 
   /** What `*` or `t.*` stands for. */
@@ -80,11 +89,16 @@ export class Scope {
     return this.source.error(SqlState.undefinedColumn, message, reference.location);
   }
 
-  private missingRange({ text }: Name, location: number | undefined): SlicebaseError {
+  private missingRange({ text }: Pick<Name, 'text'>, location: number | undefined): SlicebaseError {
     const ranges = [...new Set(this.columns.flatMap((column) => column.range ?? []))].map((name) => ({ name }));
     const message = `missing FROM-clause entry for table "${text}"${didYouMean(text, ranges)}`;
     return this.source.error(SqlState.undefinedTable, message, location);
   }
+}
+
+function isSchemaPath(parts: readonly string[]): boolean {
+  const [schema, database = DATABASE_NAME, more] = parts.toReversed();
+  return schema === undefined || (SCHEMAS.includes(schema) && database === DATABASE_NAME && more === undefined);
 }
 
 function isIn(column: ScopeColumn, range: Name | undefined): boolean {

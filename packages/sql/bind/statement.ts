@@ -13,7 +13,7 @@ import {
   TEXT,
 } from '../../core/index.ts';
 import { type Operand, untyped } from '../../scalar/index.ts';
-import { batchRelation, type Relation } from '../relation.ts';
+import { batchRelation, ONE_ROW, project, type Relation } from '../relation.ts';
 import { checkSize, exprsOf, inputsOf, someExpr } from '../rewrite.ts';
 import type { Statement } from '../statement.ts';
 import { subqueryOf } from '../subquery.ts';
@@ -22,9 +22,16 @@ import { all, allowOnly, as, literalText, refuseNode } from '../syntax/nodes.ts'
 import type { ParsedStatement } from '../syntax/parse.ts';
 import type { Context, Query } from './context.ts';
 import { bindQuery } from './queries/query.ts';
-import { bindAlterTable, bindCreateTable, bindCreateTableAs, bindDrop, bindTruncate } from './statements/ddl.ts';
+import {
+  bindAlterTable,
+  bindCreateTable,
+  bindCreateTableAs,
+  bindDrop,
+  bindRename,
+  bindTruncate,
+} from './statements/ddl.ts';
 import { bindDelete, bindInsert, bindUpdate } from './statements/dml.ts';
-import { bindSet, parseSwitch, settingRows } from './statements/settings.ts';
+import { bindSet, checkTransactionModes, parseSwitch, settingRows } from './statements/settings.ts';
 
 export interface Environment {
   readonly tables: ReadonlyMap<string, Table>;
@@ -61,7 +68,8 @@ export function describeStatement(
   });
   return {
     parameterTypes: Array.from(types, (type) => type ?? TEXT),
-    fields: 'fields' in statement ? statement.fields : null,
+    fields:
+      'fields' in statement ? statement.fields : ('returning' in statement && statement.returning?.fields) || null,
   };
 }
 
@@ -92,7 +100,11 @@ function bindWith(
   try {
     const statement = dispatch(context, node);
     const relation = 'relation' in statement ? statement.relation : 'source' in statement && statement.source;
-    if (relation) checkOperators(relation, { left: LIMITS.queryOperators }, 0);
+    const budget = { left: LIMITS.queryOperators };
+    if (relation) checkOperators(relation, budget, 0);
+    if ('returning' in statement && statement.returning) {
+      checkOperators(project(ONE_ROW, statement.returning.outputs), budget, 0);
+    }
     return statement;
   } catch (thrown) {
     throw thrown instanceof RangeError && thrown.message.includes('call stack') ? tooDeep() : thrown;
@@ -108,6 +120,7 @@ function dispatch(context: Context, node: Node): Statement {
   if ('CreateStmt' in node) return bindCreateTable(context, node.CreateStmt);
   if ('CreateTableAsStmt' in node) return bindCreateTableAs(context, node.CreateTableAsStmt);
   if ('AlterTableStmt' in node) return bindAlterTable(context, node.AlterTableStmt);
+  if ('RenameStmt' in node) return bindRename(context, node.RenameStmt);
   if ('DropStmt' in node) return bindDrop(context, node.DropStmt);
   if ('TruncateStmt' in node) return bindTruncate(context, node.TruncateStmt);
   if ('VariableSetStmt' in node) return bindSet(context.source, node.VariableSetStmt);
@@ -144,12 +157,7 @@ function bindTransaction({ source }: Context, node: TransactionStmt): Statement 
   const kind = (['begin', 'commit', 'rollback'] as const).find((known) => known.toUpperCase() === word);
   if (!kind) throw source.unsupported(word.replaceAll('_', ' '));
   allowOnly(source, node, ['kind', 'options']);
-  for (const { defname, arg, location } of all('DefElem', node.options)) {
-    const value = arg && literalText(arg);
-    if (defname === 'transaction_isolation' ? !value?.endsWith('committed') : value !== '0') {
-      throw source.unsupported('any transaction mode but READ COMMITTED, READ WRITE', location);
-    }
-  }
+  checkTransactionModes(source, node.options);
   return { kind };
 }
 

@@ -5,6 +5,8 @@ import {
   INTEGER,
   INTERVAL,
   parseValue,
+  SECOND_PLACES,
+  type SizeLimit,
   type SqlType,
   TIMESTAMP,
   typeNamed,
@@ -23,8 +25,6 @@ const INTERVAL_UNITS: ReadonlyMap<number, string> = new Map([
   [4096, 'seconds'],
 ]);
 
-const SECOND_PLACES = 6;
-
 function modifiersOf({ typmods = [] }: TypeName): number[] {
   return typmods.map((modifier) => Number(literalText(modifier)));
 }
@@ -39,17 +39,27 @@ export function bindType(source: Source, node: TypeName): SqlType {
   }
 }
 
-/** The `n` of `varchar(n)`, `char(n)` or `timestamp(n)`, if it would cut any value of the type. */
-export function cutOf(type: SqlType, node: TypeName): number | undefined {
+/** The `n` of `varchar(n)`, `char(n)` or `timestamp(n)`, if it would change any value of the type. */
+export function sizeLimitOf(type: SqlType, node: TypeName): SizeLimit | undefined {
   const size = modifiersOf(node).at(0);
-  return type.kind === 'text' || (type.kind === 'timestamp' && (size ?? 0) < SECOND_PLACES) ? size : undefined;
+  if (size === undefined) return undefined;
+  if (type.kind === 'timestamp') return size < SECOND_PLACES ? { kind: 'timestamp', size } : undefined;
+  return type.kind === 'text' ? { kind: isBlankPadded(node) ? 'char' : 'varchar', size } : undefined;
+}
+
+/** The parser's name for `char(n)`, whose trailing spaces mean nothing. */
+function isBlankPadded({ names }: TypeName): boolean {
+  return builtinName(names) === 'bpchar';
 }
 
 /** What remains of a cast once the value has its type: text is cut to its length, and a timestamp rounded. */
 export function cutToSize(value: Expr, node: TypeName): Expr {
-  const size = cutOf(value.type, node);
+  const size = sizeLimitOf(value.type, node)?.size;
+  if (value.type.kind === 'text') {
+    const cut = size === undefined ? value : callFunction('left', [value, constant(INTEGER, BigInt(size))]);
+    return isBlankPadded(node) ? callFunction('rtrim', [cut]) : cut;
+  }
   if (size === undefined) return value;
-  if (value.type.kind === 'text') return callFunction('left', [value, constant(INTEGER, BigInt(size))]);
   const micros = (count: number): Expr => constant(INTERVAL, parseValue(INTERVAL, `${count} microseconds`));
   const step = 10 ** (SECOND_PLACES - size);
   return callFunction('date_bin', [micros(step), operator('+', value, micros(step / 2)), constant(TIMESTAMP, 0n)]);

@@ -39,6 +39,24 @@ export class Source {
     return parsed.map((text, index) => names[index] ?? { text, quoted: true });
   }
 
+  /** The two names of a statement that ends `old TO new`. */
+  lastNames(parsedOld: string, parsedNew: string): [Name, Name] {
+    const tokens = [...tokensOf(this.bytes)].filter(({ text }) => text !== ';');
+    const nameAt = (place: number, parsed: string): Name =>
+      nameIn(tokens.at(place) as Token, parsed) ?? { text: parsed, quoted: true };
+    return [nameAt(-3, parsedOld), nameAt(-1, parsedNew)];
+  }
+
+  /** What the statement's first pair of parentheses holds. */
+  firstParenthesized(): string {
+    let [start, depth] = [0, 0];
+    for (const { text, offset } of tokensOf(this.bytes)) {
+      if (text === '(' && depth++ === 0) start = offset + 1;
+      if (text === ')' && --depth === 0) return Buffer.from(this.bytes.slice(start, offset), 'latin1').toString();
+    }
+    return '';
+  }
+
   /** The alias that ends the select-list item which starts at `location`. */
   alias(parsed: string, location = 0): string {
     let alias = parsed;

@@ -1,14 +1,8 @@
-import { LIMITS, parseTypeName, type SqlType } from '../../../packages/core/index.ts';
+import { LIMITS, parseColumnType } from '../../../packages/core/index.ts';
 import type { Command } from '../command.ts';
 import { DATABASE_FLAGS } from '../database-flags.ts';
 import { commaList, wholeNumber } from '../flag-values.ts';
 import type { LoadFlags } from '../load/run-load.ts';
-
-function columnType(text: string): [string, SqlType] {
-  const equals = text.lastIndexOf('=');
-  if (equals < 1) throw new Error('Expected COLUMN=TYPE, as in zip=text.');
-  return [text.slice(0, equals).trim(), parseTypeName(text.slice(equals + 1))];
-}
 
 export const load: Command<LoadFlags> = {
   usage: 'load <files...>',
@@ -19,7 +13,12 @@ export const load: Command<LoadFlags> = {
   flags: [
     { spelling: '--table <name>', help: 'the table to make, or to append to', required: true },
     { spelling: '--replace', help: 'replace the table if it exists' },
-    { spelling: '--type <column=type>', help: "a column's type; may be repeated", parse: columnType, repeatable: true },
+    {
+      spelling: '--type <column=type>',
+      help: "a column's type; may be repeated",
+      parse: parseColumnType,
+      repeatable: true,
+    },
     { spelling: '--rejects <file>', help: 'write bad rows to this CSV file, and load the rest' },
     { spelling: '--delimiter <character>', help: 'what separates the values: one character, or tab' },
     { spelling: '--quote <character>', help: 'what encloses a value, if not a double quote: one character, or none' },

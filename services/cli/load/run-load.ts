@@ -35,7 +35,7 @@ function optionsOf(flags: LoadFlags): LoadOptions {
   return {
     ...flags,
     layout: Object.values(layout).some((value) => value !== undefined) ? layout : undefined,
-    types: new Map(flags.type),
+    types: flags.type,
     header: flags.header === undefined ? undefined : flags.header === 'yes',
     nulls: flags.null,
   };

@@ -1,10 +1,10 @@
 import {
+  declaredTypeName,
+  defaultText,
   findByName,
-  formatValue,
   SlicebaseError,
   SqlState,
   type TableInfo,
-  typeName,
 } from '../../../packages/core/index.ts';
 import { textTable } from '../format/index.ts';
 import { harmless } from '../harmless.ts';
@@ -23,11 +23,11 @@ export function describeTable(tables: readonly TableInfo[], spelling: string): s
   const table = findByName(tables, quoted ?? spelling, quoted !== undefined);
   if (table === undefined)
     throw new SlicebaseError(SqlState.undefinedTable, `there is no table ${spelling}; \\dt lists them`);
-  const rows = table.columns.map(({ name, type, notNull, defaultValue }) => [
-    name,
-    typeName(type),
-    notNull ? 'not null' : '',
-    defaultValue === null ? '' : formatValue(type, defaultValue),
+  const rows = table.columns.map((column) => [
+    column.name,
+    declaredTypeName(column),
+    column.notNull ? 'not null' : '',
+    defaultText(column) ?? '',
   ]);
   const keys = {
     'Primary key': table.primaryKey,

@@ -7,6 +7,7 @@ import {
   SqlState,
   type TableColumn,
   type TableSchema,
+  typeName,
 } from '../../../packages/core/index.ts';
 import { castColumn } from '../../../packages/scalar/index.ts';
 import type { Relation } from '../../../packages/sql/index.ts';
@@ -24,23 +25,28 @@ export async function newTable(
   bench: Workbench,
 ): Promise<Outcome> {
   const schema = { ...definition, id: newId() };
-  const filled = rows && (await insertRows({ ...schema, segments: [] }, rows, null, bench));
+  const filled = rows && (await insertRows({ table: { ...schema, segments: [] } }, rows, bench));
   return { changes: [{ kind: 'create-table', schema }, ...(filled?.changes ?? [])], rowCount: filled?.rowCount ?? 0 };
 }
 
 export async function createTable(statement: StatementOf<'create-table'>, bench: Workbench): Promise<Outcome> {
-  const { schema, source, notices } = statement;
+  const { schema, source } = statement;
   const taken = findTable(bench.context.state, schema.name);
   if (taken && statement.ifNotExists) return skipped(`table "${taken.name}" already exists`);
   if (taken) throw new SlicebaseError(SqlState.duplicateTable, `table "${taken.name}" already exists`);
-  if (!source) return { ...(await newTable(schema, null, bench)), notices };
+  if (!source) return newTable(schema, null, bench);
   const columns = schema.columns.map((column, index) => (isComputed(source, index) ? withAllDigits(column) : column));
   async function* rows(query: Relation): AsyncGenerator<Batch> {
     for await (const batch of runQuery(query, bench.reader, bench.context)) {
       yield { ...batch, columns: batch.columns.map((column, index) => castColumn(column, columns[index].type)) };
     }
   }
-  return newTable({ ...schema, columns }, rows(source), bench);
+  const notices = columns.flatMap(({ name, type }, index) =>
+    type.kind === 'numeric' && type.scale > 0 && !type.unconstrained && isComputed(source, index)
+      ? [`column "${name}" is ${typeName(type)}: later writes are rounded to that scale`]
+      : [],
+  );
+  return { ...(await newTable({ ...schema, columns }, rows(source), bench)), notices };
 }
 
 function isComputed(relation: Relation, index: number): boolean {
@@ -70,12 +76,22 @@ export function truncateTables({ tables }: StatementOf<'truncate'>): Outcome {
   return { changes: tables.flatMap((table) => dropSegments(table, table.segments)), rowCount: 0 };
 }
 
-export function addColumn({ table, column, ifNotExists, notices }: StatementOf<'add-column'>): Outcome {
-  if (ifNotExists && table.columns.some(({ name }) => name.toLowerCase() === column.name.toLowerCase())) {
-    return skipped(`column "${column.name}" of table "${table.name}" already exists`);
+export function addColumns({ table, additions }: StatementOf<'add-columns'>): Outcome {
+  const taken = new Set(table.columns.map(({ name }) => name.toLowerCase()));
+  const changes: Change[] = [];
+  const notices: string[] = [];
+  for (const { column, ifNotExists } of additions) {
+    if (ifNotExists && taken.has(column.name.toLowerCase())) {
+      notices.push(`column "${column.name}" of table "${table.name}" already exists, skipping`);
+    } else changes.push({ kind: 'add-column', table: table.id, column });
+    taken.add(column.name.toLowerCase());
   }
-  if (table.columns.length >= LIMITS.tableColumns) {
+  if (taken.size > LIMITS.tableColumns) {
     throw new SlicebaseError(SqlState.tooManyColumns, `a table may have at most ${LIMITS.tableColumns} columns`);
   }
-  return { changes: [{ kind: 'add-column', table: table.id, column }], rowCount: 0, notices };
+  return { changes, rowCount: 0, notices };
+}
+
+export function rename({ table, column, name }: StatementOf<'rename'>): Outcome {
+  return { changes: [{ kind: 'rename', table: table.id, column, name }], rowCount: 0 };
 }

@@ -1,9 +1,10 @@
 import type { Batch, NumberColumn, Table } from '../../../packages/core/index.ts';
-import type { OnConflict, WriteStatement } from '../../../packages/sql/index.ts';
+import type { WriteStatement } from '../../../packages/sql/index.ts';
 import { runQuery } from '../query/index.ts';
 import { Deletions } from './deletions.ts';
 import { withNewKeys, withoutConflicts } from './keys/key-checks.ts';
 import { appended, type Outcome, type Workbench } from './outcome.ts';
+import { ReturnedRows } from './returned-rows.ts';
 import { checkedRows } from './row-checks.ts';
 
 export type StatementOf<Kind extends WriteStatement['kind']> = WriteStatement & { readonly kind: Kind };
@@ -26,35 +27,46 @@ async function replaceRows(
 }
 
 /** `batches` are whole rows of the table's types. */
-export function insertRows(
-  table: Table,
+export async function insertRows(
+  { table, onConflict = null, returning }: Pick<StatementOf<'insert'>, 'table'> & Partial<StatementOf<'insert'>>,
   batches: AsyncIterable<Batch>,
-  onConflict: OnConflict | null,
   bench: Workbench,
 ): Promise<Outcome> {
   const deletions = new Deletions(table);
+  const returned = returning && new ReturnedRows(returning, bench);
   const rows = checked(table, batches, bench);
   const kept = table.primaryKey.length > 0 ? withoutConflicts(table, rows, onConflict, deletions, bench) : rows;
-  return replaceRows(table, kept, deletions, bench);
+  return { ...(await replaceRows(table, returned?.tap(kept) ?? kept, deletions, bench)), returned };
 }
 
-export function updateRows({ table, source, assigned }: StatementOf<'update'>, bench: Workbench): Promise<Outcome> {
+export async function updateRows(statement: StatementOf<'update'>, bench: Workbench): Promise<Outcome> {
+  const { table, source, assigned, returning } = statement;
   const deletions = new Deletions(table);
+  const returned = returning && new ReturnedRows(returning, bench);
   async function* newRows(): AsyncGenerator<Batch> {
     for await (const { rowCount, columns } of runQuery(source, bench.reader, bench.context)) {
+      bench.context.checkpoint();
       deletions.add((columns[0] as NumberColumn).values);
-      yield { rowCount, columns: columns.slice(1) };
+      const rowEnd = 1 + table.columns.length;
+      const rows = checkedRows(table, { rowCount, columns: columns.slice(1, rowEnd) });
+      await returned?.add({ rowCount, columns: [...rows.columns, ...columns.slice(rowEnd)] });
+      yield rows;
     }
   }
-  const rows = checked(table, newRows(), bench);
   const setsKey = assigned.some((index) => table.primaryKey.includes(index));
-  return replaceRows(table, setsKey ? withNewKeys(table, rows, deletions, bench) : rows, deletions, bench);
+  const rows = setsKey ? withNewKeys(table, newRows(), deletions, bench) : newRows();
+  return { ...(await replaceRows(table, rows, deletions, bench)), returned };
 }
 
-export async function deleteRows({ table, source }: StatementOf<'delete'>, bench: Workbench): Promise<Outcome> {
+export async function deleteRows(
+  { table, source, returning }: StatementOf<'delete'>,
+  bench: Workbench,
+): Promise<Outcome> {
   const deletions = new Deletions(table);
-  for await (const { columns } of runQuery(source, bench.reader, bench.context)) {
+  const returned = returning && new ReturnedRows(returning, bench);
+  for await (const { rowCount, columns } of runQuery(source, bench.reader, bench.context)) {
     deletions.add((columns[0] as NumberColumn).values);
+    await returned?.add({ rowCount, columns: columns.slice(1) });
   }
-  return { changes: await deletions.prepare(bench), rowCount: deletions.rowCount };
+  return { changes: await deletions.prepare(bench), rowCount: deletions.rowCount, returned };
 }

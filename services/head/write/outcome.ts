@@ -1,5 +1,12 @@
 import type { Catalog, Change } from '../../../packages/catalog/index.ts';
-import { type Segment, SlicebaseError, SqlState, type TableSchema } from '../../../packages/core/index.ts';
+import {
+  type Batch,
+  type Field,
+  type Segment,
+  SlicebaseError,
+  SqlState,
+  type TableSchema,
+} from '../../../packages/core/index.ts';
 import type { Logger } from '../../../packages/telemetry/index.ts';
 import type { QueryContext, Reader, Write, Writer } from '../store.ts';
 
@@ -22,6 +29,8 @@ export interface Outcome {
   readonly changes: readonly Change[];
   readonly rowCount: number;
   readonly notices?: readonly string[];
+  /** The answer to a RETURNING. */
+  readonly returned?: { readonly fields: readonly Field[]; readonly batches: readonly Batch[] } | null;
 }
 
 export function appended(table: TableSchema, segments: readonly Segment[]): Outcome {

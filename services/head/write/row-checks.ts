@@ -1,19 +1,25 @@
 import {
   type Batch,
   type Column,
+  columnOf,
+  fitSize,
+  fitText,
   LIMITS,
   MiB,
   SlicebaseError,
   SqlState,
+  type TableColumn,
   type TableSchema,
+  valuesOf,
 } from '../../../packages/core/index.ts';
 
 /** A UTF-16 unit takes at most this many bytes of UTF-8. */
 const BYTES_PER_UNIT = 3;
 
-/** Returns rows that are about to be stored, if they keep to NOT NULL and to the size of a cell. */
+/** Rows as they are to be stored, if they keep to NOT NULL, to their columns' sizes and to the size of a cell. */
 export function checkedRows(table: TableSchema, batch: Batch): Batch {
-  table.columns.forEach(({ name, notNull }, index) => {
+  const columns = table.columns.map((definition, index) => {
+    const { name, notNull } = definition;
     const column = batch.columns[index];
     const place = `column "${name}" of table "${table.name}"`;
     if (notNull && column.nulls?.includes(1)) {
@@ -23,8 +29,19 @@ export function checkedRows(table: TableSchema, batch: Batch): Batch {
       const message = `a value in ${place} is larger than the limit of ${LIMITS.cellBytes / MiB} MiB`;
       throw new SlicebaseError(SqlState.programLimitExceeded, message);
     }
+    return fitted(definition, column);
   });
-  return batch;
+  return { rowCount: batch.rowCount, columns };
+}
+
+function fitted(definition: TableColumn, column: Column): Column {
+  const { sizeLimit } = definition;
+  if (!sizeLimit) return column;
+  if (column.form === 'text' && column.dictionary.every((text) => fitText(sizeLimit, text) === text)) return column;
+  return columnOf(
+    column.type,
+    valuesOf(column).map((value) => fitSize(definition, value)),
+  );
 }
 
 function hasOversizedCell(column: Column): boolean {

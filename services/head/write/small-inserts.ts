@@ -73,7 +73,8 @@ export class SmallInserts {
         await this.locks.holding(primaryKey.length > 0 ? [name] : [], this.lifetime, () =>
           onLatest(catalog, backgroundContext(this.lifetime), async (context) => {
             const table = context.state.tables.get(id);
-            if (!table) throw outdated(name);
+            // After a RENAME, the lock that is held here is no longer the table's.
+            if (table?.name !== name) throw outdated(name);
             const members = takeGroup(table, queue, catalog);
             group = members;
             if (members.length === 0) return;

@@ -1,6 +1,6 @@
 import type { ParsedStatement, WriteStatement } from '../../../packages/sql/index.ts';
 import { runQuery } from '../query/index.ts';
-import { addColumn, createTable, dropTables, truncateTables } from './ddl.ts';
+import { addColumns, createTable, dropTables, rename, truncateTables } from './ddl.ts';
 import { deleteRows, insertRows, updateRows } from './dml.ts';
 import type { Outcome, Workbench } from './outcome.ts';
 
@@ -10,6 +10,7 @@ const COMMANDS = new Map([
   ['DropStmt', 'DROP TABLE'],
   ['TruncateStmt', 'TRUNCATE TABLE'],
   ['AlterTableStmt', 'ALTER TABLE'],
+  ['RenameStmt', 'ALTER TABLE'],
   ['InsertStmt', 'INSERT'],
   ['UpdateStmt', 'UPDATE'],
   ['DeleteStmt', 'DELETE'],
@@ -24,6 +25,10 @@ export function isWrite(parsed: ParsedStatement): boolean {
   return writeCommand(parsed) !== undefined;
 }
 
+export function hasReturning({ node }: ParsedStatement): boolean {
+  return node !== null && 'returningClause' in Object.values(node)[0];
+}
+
 /** The tables that must not change between the statement's reading and its commit. */
 export function lockedNames(statement: WriteStatement): string[] {
   switch (statement.kind) {
@@ -34,6 +39,8 @@ export function lockedNames(statement: WriteStatement): string[] {
       return statement.tables.map(({ name }) => name);
     case 'insert':
       return statement.table.primaryKey.length > 0 ? [statement.table.name] : [];
+    case 'rename':
+      return statement.column === null ? [statement.table.name, statement.name] : [statement.table.name];
     default:
       return [statement.table.name];
   }
@@ -47,12 +54,12 @@ export async function prepareStatement(statement: WriteStatement, bench: Workben
       return dropTables(statement);
     case 'truncate':
       return truncateTables(statement);
-    case 'add-column':
-      return addColumn(statement);
-    case 'insert': {
-      const rows = runQuery(statement.source, bench.reader, bench.context);
-      return insertRows(statement.table, rows, statement.onConflict, bench);
-    }
+    case 'add-columns':
+      return addColumns(statement);
+    case 'rename':
+      return rename(statement);
+    case 'insert':
+      return insertRows(statement, runQuery(statement.source, bench.reader, bench.context), bench);
     case 'update':
       return updateRows(statement, bench);
     case 'delete':

@@ -21,7 +21,7 @@ import { checkFields, loadedSchema } from './load/loaded-schema.ts';
 import { isOutdated, type Outcome, outdated, type Workbench, type WriteServices } from './outcome.ts';
 import { checkedRows } from './row-checks.ts';
 import { SmallInserts } from './small-inserts.ts';
-import { lockedNames, prepareStatement, writeCommand } from './statement-kinds.ts';
+import { hasReturning, lockedNames, prepareStatement, writeCommand } from './statement-kinds.ts';
 import { TableLocks } from './table-locks.ts';
 
 /** A statement is bound again if its table is altered or replaced while it waits. That seldom happens twice. */
@@ -34,6 +34,7 @@ type Bind = (state: CatalogState) => WriteStatement;
 export class Writes {
   private readonly lifetime = new Scope();
   private readonly locks = new TableLocks();
+  private readonly requestLocks = new TableLocks();
   private readonly smallInserts: SmallInserts;
   private readonly compactor: Compactor;
 
@@ -42,12 +43,12 @@ export class Writes {
     this.compactor = new Compactor(services, this.locks);
   }
 
-  async execute(
+  async *execute(
     parsed: ParsedStatement,
     parameters: readonly Parameter[] | undefined,
     context: QueryContext,
     requestId: string | undefined,
-  ): Promise<QueryEvent> {
+  ): AsyncGenerator<QueryEvent> {
     const bind: Bind = ({ tables }) =>
       bindStatement(parsed, { tables, settings: context.settings, parameters }) as WriteStatement;
     const attempt = async (current: QueryContext, attemptCount: number): Promise<Result> => {
@@ -58,8 +59,20 @@ export class Writes {
         return onLatest(this.services.catalog, context, (latest) => attempt(latest, attemptCount + 1));
       }
     };
-    const { rowCount, notices } = await this.once(requestId, () => attempt(context, 1));
-    return { kind: 'done', command: writeCommand(parsed) as string, rowCount, ...(notices?.length ? { notices } : {}) };
+    const write = (): Promise<Result> => this.once(requestId, () => attempt(context, 1));
+    const isAnswered = hasReturning(parsed);
+    // Of two calls with one id, the one that does not commit must not answer with rows of its own.
+    const { rowCount, notices, returned } = await (isAnswered && requestId !== undefined
+      ? this.requestLocks.holding([requestId], context.signal, write)
+      : write());
+    if (returned) {
+      yield { kind: 'columns', fields: returned.fields };
+      for (const batch of returned.batches) if (batch.rowCount > 0) yield { kind: 'rows', batch };
+    } else if (isAnswered) {
+      const message = `this request has committed already, with a row count of ${rowCount}, and what it returned was not kept`;
+      throw new SlicebaseError(SqlState.notInPrerequisiteState, message);
+    }
+    yield { kind: 'done', command: writeCommand(parsed) as string, rowCount, ...(notices?.length ? { notices } : {}) };
   }
 
   async load(
@@ -71,7 +84,7 @@ export class Writes {
     checkFields(request);
     const prepare = (bench: Workbench): Promise<Outcome> => {
       const table = request.replace ? undefined : findTable(bench.context.state, request.table);
-      if (table) return insertRows(table, fittedBatches(table, request.fields, batches), null, bench);
+      if (table) return insertRows({ table }, fittedBatches(table, request.fields, batches), bench);
       const schema = loadedSchema(request);
       return newTable(schema, fittedBatches(schema, request.fields, batches), bench);
     };
@@ -107,6 +120,7 @@ export class Writes {
     const first = bind(context.state);
     if (
       first.kind === 'insert' &&
+      !first.returning &&
       first.source.kind === 'batch' &&
       batchBytes(first.source.batch) <= SMALL_INSERT_BYTES
     ) {
@@ -138,9 +152,9 @@ export class Writes {
   ): Promise<Result> {
     const { reader, writer } = this.services;
     return writer.write(context.signal, async (write) => {
-      const { changes, rowCount, notices } = await prepare({ reader, write, context });
-      if (changes.length === 0 && id === undefined) return { rowCount, notices };
-      return { rowCount: await write.commit(changes, { id, rowCount }), notices };
+      const { changes, ...result } = await prepare({ reader, write, context });
+      if (changes.length === 0 && id === undefined) return result;
+      return { ...result, rowCount: await write.commit(changes, { id, rowCount: result.rowCount }) };
     });
   }
 

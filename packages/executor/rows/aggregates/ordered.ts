@@ -50,11 +50,13 @@ function mode({ tally: { values, counts }, rows }: Run): Value {
   );
 }
 
-function joined({ tally: { values, counts }, rows }: Run, { separator = '' }: Within, distinct: boolean): Value {
+function joined({ tally: { values, counts }, rows }: Run, { separator = '', keyed }: Within, distinct: boolean): Value {
   let text = '';
   for (const row of rows) {
     if (counts[row] === 0) continue;
-    const [piece, count] = [separator + valueAt(values, row), distinct ? 1 : counts[row]];
+    const value = valueAt(values, row) as string;
+    const piece = separator + (keyed ? value.slice(value.indexOf(' ') + 1) : value);
+    const count = distinct ? 1 : counts[row];
     if (text.length + piece.length * count > LIMITS.cellBytes + separator.length) {
       throw new SlicebaseError(SqlState.programLimitExceeded, `string_agg may make at most ${LIMITS.cellBytes} bytes`);
     }

@@ -181,6 +181,7 @@ function resolve(clause: Clause, reference: ColumnRef): Expr | undefined {
   const column = clause.scope.find(reference);
   if (column) return clause.column(column, reference.location);
   const { outer } = clause.context;
+  if (outer && clause.scope.hasRangeOf(reference)) throw clause.scope.missing(reference);
   const value = outer && resolve(outer.clause, reference);
   return value ? columnRef(value.type, OUTER_COLUMNS + outer.values.push(value) - 1) : undefined;
 }

@@ -28,17 +28,16 @@ import {
   unify,
 } from '../../../scalar/index.ts';
 import type { Expansion } from '../../relation.ts';
-import { sameExpr } from '../../rewrite.ts';
-import { all, allowOnly, as, builtinName } from '../../syntax/nodes.ts';
+import { all, allowOnly, as, builtinName, locationOf } from '../../syntax/nodes.ts';
 import { type Clause, EXPANSION_COLUMN, OUTER_COLUMNS } from '../context.ts';
 import { rowOf } from './operators.ts';
 import { sessionFunction } from './session-functions.ts';
-import { bindWindowCall, isWindowFunction } from './window.ts';
+import { bindWindowCall, isWindowFunction, sortKey } from './window.ts';
 
 const AGGREGATE_FIELDS = ['agg_star', 'agg_distinct', 'agg_filter', 'agg_within_group', 'agg_order'] as const;
 
 /** PostgreSQL's other aggregates. Taken for plain functions, they would have their operands blamed on GROUP BY. */
-const MISSING = /^((array|jsonb?|jsonb?_object|range)_agg|any_value|bit_(and|or|xor)|corr|covar_(pop|samp)|regr_\w+)$/;
+const MISSING = /^((array|jsonb?|jsonb?_object|range)_agg|bit_(and|or|xor)|corr|covar_(pop|samp)|regr_\w+)$/;
 
 export function bindCall(clause: Clause, call: FuncCall): Operand {
   const { source } = clause.context;
@@ -63,8 +62,25 @@ export function bindCall(clause: Clause, call: FuncCall): Operand {
 }
 
 function bindScalar(clause: Clause, name: string, args: readonly Node[] = []): Operand {
-  const operands = args.map((arg) => clause.operand(arg));
+  const operands = name === 'make_interval' ? intervalParts(clause, args) : args.map((arg) => clause.operand(arg));
   return sessionFunction(clause.context, name, operands) ?? callFunction(name, operands);
+}
+
+const INTERVAL_PARTS = ['years', 'months', 'weeks', 'days', 'hours', 'mins', 'secs'];
+
+/** The one function whose arguments go by name: `make_interval(days => n)`. */
+function intervalParts(clause: Clause, args: readonly Node[]): Operand[] {
+  const given = new Map<number, Operand>();
+  for (const [place, arg] of args.entries()) {
+    const named = as('NamedArgExpr', arg);
+    const index = named ? INTERVAL_PARTS.indexOf(named.name ?? '') : place;
+    if (!INTERVAL_PARTS[index] || given.has(index)) {
+      const message = `make_interval takes each of ${INTERVAL_PARTS.join(', ')} at most once`;
+      throw clause.context.source.error(SqlState.undefinedFunction, message, locationOf(arg));
+    }
+    given.set(index, clause.operand(named?.arg ?? arg));
+  }
+  return INTERVAL_PARTS.map((_, index) => given.get(index) ?? constant(INTEGER, 0n));
 }
 
 /** Whether the node makes its query one that groups. */
@@ -78,24 +94,19 @@ function bindAggregate(rows: Clause, call: FuncCall): AggregateCall {
   const name = builtinName(call.funcname);
   const order: SortBy[] = all('SortBy', call.agg_order);
   const isJoining = name === 'string_agg' && !call.agg_within_group;
-  if (order.length > (call.agg_within_group || isJoining ? 1 : 0)) throw source.unsupported(`ORDER BY inside ${name}`);
+  if (!isJoining && order.length > (call.agg_within_group ? 1 : 0)) throw source.unsupported(`ORDER BY inside ${name}`);
   if (!call.args && !call.agg_star && !call.agg_within_group) {
     throw source.error(SqlState.wrongObjectType, `${name} needs an argument, or *`, call.location);
   }
-  for (const key of order) allowOnly(source, key, ['node', 'sortby_dir', 'sortby_nulls']);
-  const [within] = order.map((key) => ({
-    operand: rows.operand(key.node as Node),
-    descending: key.sortby_dir === 'SORTBY_DESC',
-  }));
+  const keys = order.map((key) => sortKey(source, key, typed(rows.operand(key.node as Node))));
   const filter = call.agg_filter ? condition(rows.operand(call.agg_filter), 'FILTER') : null;
   const operands = (call.args ?? []).map((arg) =>
     name === 'count' && 'RowExpr' in arg ? rowAsText(rowOf(rows, arg)) : rows.operand(arg),
   );
-  const ordering = isJoining ? { descending: within?.descending } : { within };
+  const ordering = isJoining
+    ? { order: keys }
+    : { within: keys[0] && { operand: keys[0].expr, descending: keys[0].descending } };
   const bound = aggregateCall(name, operands, { distinct: call.agg_distinct ?? false, filter, ...ordering });
-  if (isJoining && within && !sameExpr(typed(within.operand), bound.operand as Expr)) {
-    throw source.unsupported('ordering string_agg by anything but its own text', call.location);
-  }
   if (rows.context.outer && bound.operand && [...columnsOf([bound.operand])].some((index) => index >= OUTER_COLUMNS)) {
     throw source.unsupported("an aggregate of an enclosing query's column", call.location);
   }

@@ -2,8 +2,11 @@ import type { A_Expr, Node } from 'libpg-query';
 import { type Comparison, type Expr, LIMITS, SlicebaseError, SqlState } from '../../../core/index.ts';
 import {
   and,
+  arrayOf,
   callFunction,
+  castTo,
   compare,
+  elementsOf,
   inList,
   isComparison,
   isDistinct,
@@ -13,10 +16,12 @@ import {
   or,
   quantified,
   sumOf,
+  untyped,
 } from '../../../scalar/index.ts';
 import { tooDeep } from '../../syntax/complexity.ts';
 import { as, builtinName, itemsOf } from '../../syntax/nodes.ts';
 import type { Clause } from '../context.ts';
+import { bindType, cutToSize } from '../type-name.ts';
 
 const PREFIX_FUNCTIONS: ReadonlyMap<string, string> = new Map([
   ['@', 'abs'],
@@ -40,7 +45,7 @@ export function bindOperator(clause: Clause, node: A_Expr): Operand {
       return quantified(
         name,
         clause.operand(left),
-        clause.operand(right),
+        bindList(clause, right),
         node.kind === 'AEXPR_OP_ANY' ? 'any' : 'all',
       );
     case 'AEXPR_DISTINCT':
@@ -64,6 +69,16 @@ export function bindOperator(clause: Clause, node: A_Expr): Operand {
     default:
       throw clause.context.source.unsupported('SIMILAR TO', node.location);
   }
+}
+
+/** The array of an ANY or ALL. Only here may it be cast to an array of something other than text, as in `$1::int[]`. */
+function bindList(clause: Clause, node: Node): Operand {
+  const { arg, typeName: { arrayBounds, ...element } = {} } = as('TypeCast', node) ?? {};
+  const type = arrayBounds?.length === 1 && bindType(clause.context.source, element);
+  if (!type || type.kind === 'text') return clause.operand(node);
+  const elements = elementsOf(clause.operand(arg as Node));
+  if (elements === undefined) return clause.operand(node);
+  return elements ? arrayOf(elements.map((each) => cutToSize(castTo(each, type, 'explicit'), element))) : untyped(null);
 }
 
 function bindPrefix(clause: Clause, name: string, node: Node): Operand {

@@ -1,6 +1,15 @@
 import type { Node, SQLValueFunction } from 'libpg-query';
-import { constant, DATE, type Expr, MICROS_PER_DAY, TEXT, TIMESTAMP, typeName } from '../../../core/index.ts';
-import { type Operand, typed } from '../../../scalar/index.ts';
+import {
+  constant,
+  DATE,
+  type Expr,
+  MICROS_PER_DAY,
+  type SqlType,
+  TEXT,
+  TIMESTAMP,
+  typeName,
+} from '../../../core/index.ts';
+import { callFunction, type Operand, typed } from '../../../scalar/index.ts';
 import { builtinName } from '../../syntax/nodes.ts';
 import type { Context } from '../context.ts';
 import { DATABASE_NAME, USER_SCHEMA } from '../queries/system-views.ts';
@@ -16,7 +25,18 @@ const CLOCKS: ReadonlySet<string> = new Set([
 
 /** Whether the node binds to a constant that another statement would not get. */
 export function readsClock(node: Node): boolean {
-  return 'SQLValueFunction' in node || ('FuncCall' in node && CLOCKS.has(builtinName(node.FuncCall.funcname)));
+  return CLOCKS.has(nameOf(node)) || ['current_date', 'age'].includes(nameOf(node));
+}
+
+/** Whether the node, as a value of the type, is the statement's own time or day and nothing more. */
+export function isPresentMoment(node: Node, { kind }: SqlType): boolean {
+  if (CLOCKS.has(nameOf(node))) return kind === 'timestamp' || kind === 'date';
+  return nameOf(node) === 'current_date' && kind === 'date';
+}
+
+function nameOf(node: Node): string {
+  if ('SQLValueFunction' in node) return `${node.SQLValueFunction.op}`.slice('SVFOP_'.length).toLowerCase();
+  return 'FuncCall' in node ? builtinName(node.FuncCall.funcname) : '';
 }
 
 /** The functions whose value the statement fixes, rather than the row. Undefined for any other. */
@@ -25,6 +45,8 @@ export function sessionFunction(context: Context, name: string, operands: readon
   switch (`${name}/${operands.length}`) {
     case 'current_date/0':
       return constant(DATE, context.now / MICROS_PER_DAY);
+    case 'age/1':
+      return callFunction('age', [constant(DATE, context.now / MICROS_PER_DAY), operands[0]]);
     case 'version/0':
       return constant(TEXT, `PostgreSQL ${SERVER_VERSION} (Slicebase)`);
     case 'current_database/0':
@@ -37,7 +59,10 @@ export function sessionFunction(context: Context, name: string, operands: readon
     case 'current_schema/0':
       return constant(TEXT, USER_SCHEMA);
     case 'pg_typeof/1':
-      return constant(TEXT, typeName(typed(operands[0]).type).replace(/\(.*/, ''));
+      return constant(
+        TEXT,
+        typeName(typed(operands[0]).type).replace(/\(.*/, '').replace('timestamp', '$& without time zone'),
+      );
     case 'current_setting/1': {
       const setting = typed(operands[0]);
       if (setting.kind !== 'constant') throw context.source.unsupported('current_setting of a name that varies');

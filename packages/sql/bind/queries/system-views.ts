@@ -1,9 +1,11 @@
 import {
   BIGINT,
   batchOf,
-  formatValue,
+  declaredTypeName,
+  defaultText,
   INTEGER,
   liveRowCount,
+  type SizeLimit,
   type SqlType,
   type Table,
   type TableColumn,
@@ -17,6 +19,7 @@ import type { Query } from '../context.ts';
 
 export const DATABASE_NAME = 'slicebase';
 export const USER_SCHEMA = 'public';
+export const SCHEMAS: readonly string[] = [USER_SCHEMA, 'information_schema', 'system'];
 
 type ViewColumn<Row> = readonly [name: string, type: SqlType, read: (row: Row) => string | number | null];
 
@@ -53,25 +56,45 @@ const QUALIFIED_NAME: readonly ViewColumn<{ readonly table: Table }>[] = [
 ];
 
 /** The standard's names, where they are not SQL's usual ones. */
-const DATA_TYPES: Partial<Record<SqlType['kind'], string>> = {
+const DATA_TYPES: Partial<Record<(SqlType | SizeLimit)['kind'], string>> = {
+  varchar: 'character varying',
+  char: 'character',
   numeric: 'numeric',
   timestamp: 'timestamp without time zone',
   'text[]': 'ARRAY',
   vector: 'USER-DEFINED',
 };
 
-function declaredDigits({ type }: TableColumn): { precision: number; scale: number } | undefined {
-  return type.kind === 'numeric' && !type.unconstrained ? type : undefined;
+interface Digits {
+  readonly precision: number;
+  readonly scale?: number;
+}
+
+/** The standard counts these types' digits in bits. */
+const BINARY_DIGITS: Partial<Record<SqlType['kind'], Digits>> = {
+  smallint: { precision: 16, scale: 0 },
+  integer: { precision: 32, scale: 0 },
+  bigint: { precision: 64, scale: 0 },
+  real: { precision: 24 },
+  double: { precision: 53 },
+};
+
+function declaredDigits({ type }: TableColumn): Digits | undefined {
+  return type.kind === 'numeric' && !type.unconstrained ? type : BINARY_DIGITS[type.kind];
 }
 
 const STANDARD_COLUMNS: readonly ViewColumn<ColumnRow>[] = [
   ...QUALIFIED_NAME,
   COLUMN_NAME,
   ['ordinal_position', INTEGER, ({ index }) => index + 1],
-  ['column_default', TEXT, ({ column: c }) => (c.defaultValue === null ? null : formatValue(c.type, c.defaultValue))],
+  ['column_default', TEXT, ({ column }) => defaultText(column)],
   ['is_nullable', TEXT, ({ column }) => (column.notNull ? 'NO' : 'YES')],
-  ['data_type', TEXT, ({ column }) => DATA_TYPES[column.type.kind] ?? typeName(column.type)],
-  ['character_maximum_length', INTEGER, () => null],
+  ['data_type', TEXT, ({ column }) => DATA_TYPES[column.sizeLimit?.kind ?? column.type.kind] ?? typeName(column.type)],
+  [
+    'character_maximum_length',
+    INTEGER,
+    ({ column: { type, sizeLimit } }) => (type.kind === 'text' && sizeLimit?.size) || null,
+  ],
   ['numeric_precision', INTEGER, ({ column }) => declaredDigits(column)?.precision ?? null],
   ['numeric_scale', INTEGER, ({ column }) => declaredDigits(column)?.scale ?? null],
 ];
@@ -92,7 +115,7 @@ const TABLE_STORAGE: readonly ViewColumn<{ readonly table: Table }>[] = [
 const COLUMN_STORAGE: readonly ViewColumn<ColumnRow>[] = [
   TABLE_NAME,
   COLUMN_NAME,
-  ['type', TEXT, ({ column }) => typeName(column.type)],
+  ['type', TEXT, ({ column }) => declaredTypeName(column)],
   ['encodings', TEXT, (row) => [...new Set(summariesOf(row).map((s) => s.encoding))].sort().join(', ') || null],
   ['max_slices', INTEGER, (row) => summariesOf(row).reduce((most, s) => Math.max(most, s.sliceCount), 0)],
   ['bytes', BIGINT, (row) => total(summariesOf(row), (summary) => summary.sizeBytes)],

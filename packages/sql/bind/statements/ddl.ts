@@ -7,16 +7,19 @@ import type {
   DropStmt,
   Node,
   RangeVar,
+  RenameStmt,
   TruncateStmt,
 } from 'libpg-query';
 import {
   BOOLEAN,
   constant,
+  DOUBLE,
+  fitSize,
   LIMITS,
   SqlState,
   type SqlType,
+  type Table,
   type TableColumn,
-  type Value,
 } from '../../../core/index.ts';
 import { castTo } from '../../../scalar/index.ts';
 import { filter } from '../../relation.ts';
@@ -25,11 +28,11 @@ import { all, allowOnly, as, featureName, itemsOf, refuseNode, someCall, strings
 import type { Source } from '../../syntax/source.ts';
 import type { Context } from '../context.ts';
 import { ExpressionBinder } from '../expressions/expression.ts';
-import { readsClock } from '../expressions/session-functions.ts';
+import { isPresentMoment, readsClock } from '../expressions/session-functions.ts';
 import { columnIndex } from '../names.ts';
 import { USER_SCHEMA } from '../queries/system-views.ts';
 import { findTable, requireTable, tableName } from '../table-name.ts';
-import { bindType, cutOf } from '../type-name.ts';
+import { bindType, sizeLimitOf } from '../type-name.ts';
 import { bindLayout } from './layout.ts';
 
 const COLUMN_CONSTRAINTS = ['CONSTR_NULL', 'CONSTR_NOTNULL', 'CONSTR_DEFAULT', 'CONSTR_PRIMARY'];
@@ -57,7 +60,6 @@ export function bindCreateTable(context: Context, node: CreateStmt): Statement {
     schema: { ...bindSchema(source, node.relation as RangeVar, columns, node.options), primaryKey },
     ifNotExists: node.if_not_exists ?? false,
     source: null,
-    notices: definitions.flatMap((definition, index) => sizeNotices(definition, columns[index])),
   };
 }
 
@@ -81,7 +83,6 @@ export function bindCreateTableAs(context: Context, node: CreateTableAsStmt): St
     schema: { ...bindSchema(source, into.rel as RangeVar, columns, into.options), primaryKey: [] },
     ifNotExists: node.if_not_exists ?? false,
     source: into.skipData ? filter(relation, [constant(BOOLEAN, false)]) : relation,
-    notices: [],
   };
 }
 
@@ -115,14 +116,9 @@ function bindColumn(context: Context, definition: ColumnDef): TableColumn {
     const fault = second ? 'has more than one DEFAULT' : 'is both NULL and NOT NULL';
     throw source.error(SqlState.syntaxError, `column "${name}" ${fault}`, definition.location);
   }
-  return { name, type, notNull, defaultValue: fallback ? bindDefault(context, fallback, type) : null };
-}
-
-function sizeNotices({ typeName = {} }: ColumnDef, { name, type }: TableColumn): string[] {
-  const size = cutOf(type, typeName);
-  if (size === undefined) return [];
-  const limit = type.kind === 'text' ? 'length' : 'precision';
-  return [`column "${name}" is plain ${type.kind}: its ${limit} of ${size} is not enforced`];
+  const sizeLimit = sizeLimitOf(type, definition.typeName ?? {});
+  const column = { name, type, notNull, defaultValue: null, ...(sizeLimit && { sizeLimit }) };
+  return fallback ? withDefault(context, fallback, column) : column;
 }
 
 function storable(source: Source, name: string, type: SqlType, location?: number): SqlType {
@@ -130,14 +126,18 @@ function storable(source: Source, name: string, type: SqlType, location?: number
   if (type.kind === 'vector' && type.dimensions === 0) {
     throw source.error(SqlState.invalidTableDefinition, `column "${name}" needs a size, as in vector(64)`, location);
   }
-  return type;
+  return type.kind === 'double' ? DOUBLE : type;
 }
 
-function bindDefault(context: Context, { raw_expr, location }: Constraint, type: SqlType): Value {
-  const operand = ExpressionBinder.withoutColumns(context, 'DEFAULT').operand(raw_expr as Node);
-  const value = castTo(operand, type, 'assignment');
-  if (value.kind === 'constant' && !someCall(raw_expr as Node, readsClock)) return value.value;
-  throw context.source.unsupported('a DEFAULT that is not a constant', location);
+function withDefault(context: Context, { raw_expr, location }: Constraint, column: TableColumn): TableColumn {
+  const node = raw_expr as Node;
+  const value = castTo(ExpressionBinder.withoutColumns(context, 'DEFAULT').operand(node), column.type, 'assignment');
+  if (value.kind === 'constant') {
+    const bound = { ...column, defaultValue: fitSize(column, value.value) };
+    if (!someCall(node, readsClock)) return bound;
+    if (isPresentMoment(node, column.type)) return { ...bound, defaultsToNow: true };
+  }
+  throw context.source.unsupported('a DEFAULT that is neither a constant nor now()', location);
 }
 
 function isPrimaryKey({ constraints }: ColumnDef): boolean {
@@ -163,24 +163,41 @@ function keyColumns(source: Source, columns: readonly TableColumn[], constraint:
 
 export function bindAlterTable(context: Context, node: AlterTableStmt): Statement {
   const { source } = context;
-  const [command, ...more] = all('AlterTableCmd', node.cmds);
   if (node.objtype !== 'OBJECT_TABLE') throw source.unsupported(`ALTER ${objectName(node.objtype)}`);
-  if (command.subtype !== 'AT_AddColumn') {
-    throw source.unsupported(`ALTER TABLE … ${featureName(`${command.subtype}`.slice('AT_'.length))}`);
+  const additions = all('AlterTableCmd', node.cmds).map(({ subtype, def, missing_ok: ifNotExists = false }) => {
+    if (subtype !== 'AT_AddColumn') {
+      const change = featureName(`${subtype}`.slice('AT_'.length));
+      throw source.unsupported(`ALTER TABLE … ${change}; copy the rows to a new table, and RENAME that`);
+    }
+    const definition = as('ColumnDef', def) as ColumnDef;
+    if (isPrimaryKey(definition)) throw source.unsupported('adding a primary key', definition.location);
+    return { column: bindColumn(context, definition), ifNotExists };
+  });
+  return altering(context, node, (table) => ({ kind: 'add-columns', table, additions }));
+}
+
+export function bindRename(context: Context, node: RenameStmt): Statement {
+  const { source } = context;
+  const { renameType, relationType, relation, subname, newname = '' } = node;
+  const object = renameType === 'OBJECT_COLUMN' ? relationType : renameType;
+  if (object !== 'OBJECT_TABLE') throw source.unsupported(`renaming a ${objectName(object)}`);
+  return altering(context, node, (table) => {
+    const [old, name] = source.lastNames(subname ?? '', newname);
+    const column = subname === undefined ? null : columnIndex(source, table.columns, old, relation?.location);
+    return { kind: 'rename', table, column, name: name.text };
+  });
+}
+
+/** With IF EXISTS, a table that is missing is passed over just as DROP TABLE passes it over. */
+function altering(
+  context: Context,
+  { relation = {}, missing_ok }: AlterTableStmt | RenameStmt,
+  bind: (table: Table) => Statement,
+): Statement {
+  if (missing_ok && !findTable(context, relation)) {
+    return { kind: 'drop-table', tables: [], missing: [relation.relname ?? ''] };
   }
-  if (more.length > 0) throw source.unsupported('more than one change in an ALTER TABLE');
-  if (node.missing_ok) throw source.unsupported('ALTER TABLE IF EXISTS');
-  const definition = as('ColumnDef', command.def) as ColumnDef;
-  if (isPrimaryKey(definition)) throw source.unsupported('adding a primary key', definition.location);
-  const table = requireTable(context, node.relation as RangeVar);
-  const column = bindColumn(context, definition);
-  return {
-    kind: 'add-column',
-    table,
-    column,
-    ifNotExists: command.missing_ok ?? false,
-    notices: sizeNotices(definition, column),
-  };
+  return bind(requireTable(context, relation));
 }
 
 function objectName(type: string | undefined): string {

@@ -4,6 +4,7 @@ import {
   BIGINT,
   columnRef,
   constant,
+  defaultAt,
   type Expr,
   SqlState,
   type Table,
@@ -19,38 +20,50 @@ import type { Source } from '../../syntax/source.ts';
 import { type Clause, type Context, outputsOf } from '../context.ts';
 import { bindConditions, ExpressionBinder } from '../expressions/expression.ts';
 import { firstOfEach } from '../expressions/window.ts';
-import { columnIndex } from '../names.ts';
+import { columnIndex, matches } from '../names.ts';
 import { bindFrom } from '../queries/from.ts';
 import { withNamedQueries } from '../queries/query.ts';
 import { checkSameLengths, valuesRelation } from '../queries/values.ts';
 import { Scope, type ScopeColumn, tableColumns } from '../scope.ts';
 import { requireTable } from '../table-name.ts';
+import { bindReturning } from './returning.ts';
+
+const COMMON = ['relation', 'withClause', 'returningClause'] as const;
 
 export function bindInsert(enclosing: Context, node: InsertStmt): Statement {
-  allowOnly(enclosing.source, node, ['relation', 'cols', 'selectStmt', 'onConflictClause', 'withClause', 'override']);
+  allowOnly(enclosing.source, node, [...COMMON, 'cols', 'selectStmt', 'onConflictClause', 'override']);
   const context = withNamedQueries(enclosing, node.withClause);
   const { table, columns } = bindTarget(context, node.relation);
   const source = insertedRows(context, table, node);
   const onConflict = node.onConflictClause ? bindOnConflict(context, table, columns, node.onConflictClause) : null;
-  return { kind: 'insert', table, source, onConflict };
+  const stored = node.returningClause && new ExpressionBinder(context, new Scope(context.source, columns), 'INSERT');
+  const returning = stored ? bindReturning(stored, node.returningClause, columns.length).returning : null;
+  return { kind: 'insert', table, source, onConflict, returning };
 }
 
 export function bindUpdate(enclosing: Context, node: UpdateStmt): Statement {
-  allowOnly(enclosing.source, node, ['relation', 'targetList', 'whereClause', 'fromClause', 'withClause']);
+  allowOnly(enclosing.source, node, [...COMMON, 'targetList', 'whereClause', 'fromClause']);
   const context = withNamedQueries(enclosing, node.withClause);
   const { table, rows, clause, position } = chosenRows(context, node, node.fromClause);
   const { row, assigned } = bindAssignments(clause.within('UPDATE'), table, node.targetList);
-  const changes = project(rows, [position, ...row]);
-  // A row that joins several others is changed once, by the first.
-  const source = node.fromClause ? firstOfEach(changes, [columnRef(BIGINT, 0)], []) : changes;
-  return { kind: 'update', table, source, assigned };
+  const { returning, carried } = bindReturning(clause, node.returningClause, row.length);
+  const changes = project(rows, [position, ...row, ...carried]);
+  return { kind: 'update', table, source: node.fromClause ? onceEach(changes) : changes, assigned, returning };
 }
 
 export function bindDelete(enclosing: Context, node: DeleteStmt): Statement {
-  allowOnly(enclosing.source, node, ['relation', 'usingClause', 'whereClause', 'withClause']);
-  const { table, rows, position } = chosenRows(withNamedQueries(enclosing, node.withClause), node, node.usingClause);
-  const source = node.usingClause ? aggregate(rows, [position], []) : project(rows, [position]);
-  return { kind: 'delete', table, source };
+  allowOnly(enclosing.source, node, [...COMMON, 'usingClause', 'whereClause']);
+  const context = withNamedQueries(enclosing, node.withClause);
+  const { table, rows, clause, position } = chosenRows(context, node, node.usingClause);
+  const { returning, carried } = bindReturning(clause, node.returningClause, 0);
+  const chosen = project(rows, [position, ...carried]);
+  return { kind: 'delete', table, source: node.usingClause ? onceEach(chosen) : chosen, returning };
+}
+
+/** A row that joins several others is changed once, by the first. Its position is the first column. */
+function onceEach(rows: Relation): Relation {
+  const position = [columnRef(BIGINT, 0)];
+  return rows.types.length === 1 ? aggregate(rows, position, []) : firstOfEach(rows, position, []);
 }
 
 function bindTarget(context: Context, node: RangeVar = {}): { table: Table; columns: ScopeColumn[] } {
@@ -71,7 +84,7 @@ function insertedRows(context: Context, table: Table, node: InsertStmt): Relatio
   const { source } = context;
   const named = node.cols && targetColumns(source, table, node.cols);
   const targets = named ?? table.columns.map((_, index) => index);
-  const defaults = table.columns.map(defaultOf);
+  const defaults = table.columns.map((column) => defaultOf(context, column));
   const wholeRow = <Cell>(cells: readonly Cell[], bind: (cell: Cell, column: TableColumn) => Expr): Expr[] => {
     if (cells.length > targets.length || (named && cells.length < named.length)) {
       const message = `INSERT has ${cells.length} values for ${targets.length} columns`;
@@ -99,12 +112,12 @@ function isBareValues(select: SelectStmt): boolean {
   return fields.length === 1 && fields[0] === 'valuesLists';
 }
 
-function defaultOf({ type, defaultValue }: TableColumn): Expr {
-  return constant(type, defaultValue);
+function defaultOf({ now }: Context, column: TableColumn): Expr {
+  return constant(column.type, defaultAt(column, now));
 }
 
 function bindCell(clause: Clause, node: Node, column: TableColumn): Expr {
-  if ('SetToDefault' in node) return defaultOf(column);
+  if ('SetToDefault' in node) return defaultOf(clause.context, column);
   return assign(clause.context.source, clause.operand(node), column, locationOf(node));
 }
 
@@ -174,7 +187,11 @@ function bindOnConflict(context: Context, table: Table, stored: ScopeColumn[], n
 function checkConflictTarget(source: Source, table: Table, target: NonNullable<OnConflictClause['infer']>): void {
   const { indexElems, conname, whereClause, location } = target;
   const elements = all('IndexElem', indexElems);
-  if (conname) throw source.unsupported("ON CONFLICT ON CONSTRAINT; name the primary key's columns", location);
+  if (conname) {
+    if (table.primaryKey.length > 0 && matches(`${table.name}_pkey`, source.name(conname, location))) return;
+    const message = `constraint "${conname}" for table "${table.name}" does not exist; a primary key's own name is not kept, so name its columns`;
+    throw source.error(SqlState.undefinedObject, message, location);
+  }
   if (whereClause || elements.some(({ expr, collation, opclass }) => expr ?? collation ?? opclass)) {
     throw source.unsupported('ON CONFLICT on anything but plain columns', location);
   }

@@ -1,7 +1,7 @@
-import type { VariableSetStmt } from 'libpg-query';
+import type { Node, VariableSetStmt } from 'libpg-query';
 import { DEFAULT_SETTINGS, KiB, LIMITS, MiB, type Settings, SlicebaseError, SqlState } from '../../../core/index.ts';
 import type { Statement } from '../../statement.ts';
-import { allowOnly, literalText } from '../../syntax/nodes.ts';
+import { all, allowOnly, literalText } from '../../syntax/nodes.ts';
 import type { Source } from '../../syntax/source.ts';
 import { didYouMean } from '../names.ts';
 
@@ -105,8 +105,10 @@ const SETTINGS: readonly Setting[] = [
   fixed('DateStyle', 'ISO, MDY', /^(iso|mdy|iso, *mdy|mdy, *iso)$/i),
   fixed('default_transaction_isolation', 'read committed', /^read committed$/i),
   fixed('extra_float_digits', '1', /^[123]$/),
+  fixed('idle_in_transaction_session_timeout', '0', /^0$/),
   fixed('integer_datetimes', 'on', NOTHING),
   fixed('IntervalStyle', 'postgres', /^postgres$/i),
+  fixed('lock_timeout', '0', /^0$/),
   fixed('search_path', 'public', /\bpublic\b/),
   fixed('server_encoding', 'UTF8', NOTHING),
   fixed('server_version', SERVER_VERSION, NOTHING),
@@ -132,10 +134,23 @@ export function settingRows(settings: Settings, name: string): { names: string[]
   return { names: ['name', 'setting'], rows: SETTINGS.map((setting) => [setting.name, setting.show(settings)]) };
 }
 
+export function checkTransactionModes(source: Source, modes: readonly Node[] | undefined): void {
+  for (const { defname, arg, location } of all('DefElem', modes)) {
+    const value = arg && literalText(arg);
+    if (defname === 'transaction_isolation' ? !value?.endsWith('committed') : value !== '0') {
+      throw source.unsupported('any transaction mode but READ COMMITTED, READ WRITE', location);
+    }
+  }
+}
+
 export function bindSet(source: Source, node: VariableSetStmt): Statement {
   allowOnly(source, node, ['kind', 'name', 'args', 'jumble_args']);
   if (node.kind === 'VAR_RESET_ALL') return { kind: 'reset', settings: DEFAULT_SETTINGS };
-  if (node.kind === 'VAR_SET_MULTI') throw source.unsupported(`SET ${node.name}`);
+  if (node.kind === 'VAR_SET_MULTI') {
+    if (node.name === 'TRANSACTION SNAPSHOT') throw source.unsupported(`SET ${node.name}`);
+    checkTransactionModes(source, node.args);
+    return { kind: 'set', settings: {} };
+  }
   if (node.kind === 'VAR_SET_CURRENT') throw source.unsupported('SET FROM CURRENT');
   const { name, field, takes, parse } = settingNamed(node.name ?? '');
   const text = node.args?.map(literalText).join(', ');

@@ -2,24 +2,25 @@ import {
   asError,
   type Batch,
   type Column,
+  columnOf,
   compareValues,
+  defaultAt,
   type Field,
   formatValue,
   isFloat,
   isInteger,
-  parseNumeric,
-  pow10,
+  parseLosslessly,
   repeatColumn,
   SlicebaseError,
   SqlState,
   type SqlType,
   sameType,
-  scaleOf,
   sliceColumn,
   type TableSchema,
-  TIMESTAMP,
   typeName,
   valueAt,
+  valuesOf,
+  wouldRound,
 } from '../../../../packages/core/index.ts';
 import { canCast, castColumn } from '../../../../packages/scalar/index.ts';
 
@@ -56,6 +57,7 @@ export async function* fittedBatches(
   batches: AsyncIterable<Batch>,
 ): AsyncGenerator<Batch> {
   const sources = matchFields(table, fields);
+  const now = BigInt(Date.now()) * 1000n;
   let rowsBefore = 0;
   for await (const { rowCount, columns } of batches) {
     const isAsDeclared = (field: Field, at: number): boolean =>
@@ -63,10 +65,10 @@ export async function* fittedBatches(
     if (columns.length !== fields.length || !fields.every(isAsDeclared)) {
       throw new SlicebaseError(SqlState.protocolViolation, "a batch does not have the load's columns");
     }
-    const fitted = table.columns.map(({ name, type, defaultValue }, index) =>
+    const fitted = table.columns.map((column, index) =>
       sources[index] < 0
-        ? repeatColumn(type, defaultValue, rowCount)
-        : fitColumn(columns[sources[index]], type, name, rowsBefore),
+        ? repeatColumn(column.type, defaultAt(column, now), rowCount)
+        : fitColumn(columns[sources[index]], column.type, column.name, rowsBefore),
     );
     yield { rowCount, columns: fitted };
     rowsBefore += rowCount;
@@ -91,24 +93,18 @@ function fitColumn(column: Column, type: SqlType, name: string, rowsBefore: numb
 /** A decimal may become the nearest float, as it does when read from text. Nothing else may change. */
 function castLosslessly(column: Column, type: SqlType): Column {
   const from = column.type;
-  if (from.kind === 'text' && type.kind === 'date') return castLosslessly(castColumn(column, TIMESTAMP), type);
-  const cast = castColumn(column, type);
-  if (sameType(from, type) || type.kind === 'text' || (isFloat(type) && !isInteger(from))) return cast;
-  if (from.kind === 'text' && type.kind !== 'numeric') return cast;
-  const back = from.kind === 'text' ? null : castColumn(cast, from);
-  for (let row = 0; row < column.length; row++) {
-    const value = valueAt(column, row);
-    if (back ? compareValues(value, valueAt(back, row)) === 0 : !hasMorePlaces(value as string | null, type)) continue;
-    throw new SlicebaseError(
-      SqlState.dataException,
-      `${formatValue(from, value)} does not fit ${typeName(type)} without rounding`,
+  if (from.kind === 'text' && type.kind !== 'text') {
+    return columnOf(
+      type,
+      valuesOf(column).map((text) => (text === null ? null : parseLosslessly(type, text as string))),
     );
   }
+  const cast = castColumn(column, type);
+  if (sameType(from, type) || type.kind === 'text' || (isFloat(type) && !isInteger(from))) return cast;
+  const back = castColumn(cast, from);
+  for (let row = 0; row < column.length; row++) {
+    const value = valueAt(column, row);
+    if (compareValues(value, valueAt(back, row)) !== 0) throw wouldRound(formatValue(from, value), type);
+  }
   return cast;
-}
-
-function hasMorePlaces(text: string | null, type: SqlType): boolean {
-  if (text === null) return false;
-  const { units, scale } = parseNumeric(text);
-  return scale > scaleOf(type) && units % pow10(scale - scaleOf(type)) !== 0n;
 }
