@@ -19,8 +19,8 @@ import type { Estate } from './upkeep/estate.ts';
 import { Holdings } from './upkeep/holdings.ts';
 import { planMembership } from './upkeep/membership.ts';
 import { Mover } from './upkeep/mover.ts';
-import { Newcomers } from './upkeep/newcomers.ts';
 import { Placement } from './upkeep/placement.ts';
+import { Reception } from './upkeep/reception.ts';
 import { Scrubber } from './upkeep/scrubber.ts';
 import { statusOf } from './upkeep/status.ts';
 import { Sweeper } from './upkeep/sweeper.ts';
@@ -42,7 +42,7 @@ export class Term {
   readonly signal: AbortSignal;
   private readonly estate: Estate;
   private readonly mover: Mover;
-  private readonly newcomers: Newcomers;
+  private readonly reception: Reception;
   /** Each change of members is planned from the last one's outcome. */
   private readonly membersTurn = new Semaphore(1);
 
@@ -59,7 +59,7 @@ export class Term {
     this.catalog = catalog;
     this.signal = office.signal;
     this.mover = new Mover(this.estate, options.copy);
-    this.newcomers = new Newcomers(office);
+    this.reception = new Reception(office);
   }
 
   get replicas(): number {
@@ -106,11 +106,8 @@ export class Term {
       const message = `node ${heartbeat.id} belongs to cluster ${heartbeat.cluster}, and this is ${cluster}`;
       throw new SlicebaseError(SqlState.notInPrerequisiteState, message);
     }
-    this.office.liveness.hear(heartbeat);
     const { version, members } = this.catalog.state;
-    const isMember = members.has(heartbeat.id);
-    if (!isMember && !heartbeat.retired && this.isUp(heartbeat.id)) void this.newcomers.callBack(heartbeat);
-    return { cluster: version > 0 ? cluster : '', isMember };
+    return { cluster: version > 0 ? cluster : '', isMember: this.reception.hear(heartbeat, members) };
   }
 
   address(id: NodeId): NodeAddress | undefined {
@@ -153,7 +150,7 @@ export class Term {
     const { liveness, env } = this.office;
     const { members } = this.catalog.state;
     const { replicas = this.replicas } = this.options;
-    const changes = planMembership(members, liveness, this.newcomers.answering(), this.replicas);
+    const changes = planMembership(members, liveness, this.replicas);
     const upCount = [...members.keys()].filter((id) => this.isUp(id)).length;
     commits.nextReplicas = changes.length === 0 && upCount >= replicas ? replicas : this.replicas;
     if (changes.length === 0 && !commits.owesCommit) return;

@@ -134,6 +134,20 @@ test('a node that cannot be called at its address is not admitted, and the log s
   expect([stage.term.catalog.state.members.size, joiner.agent?.isReady]).toEqual([3, true]);
 });
 
+test('a member that restarts with an address that leads nowhere is down and not ready, so a rollout stops', async () => {
+  const stage = await new Stage(3).fill(5);
+  const [node] = stage.nodes;
+  const moved = new SimulatedNode(stage.world, 'node-nowhere', '');
+  stage.world.nodes.delete(moved.address);
+  for (const machine of [node, moved]) machine.kill();
+  moved.disk = node.disk;
+  moved.start();
+  await stage.pass(10_000);
+  expect([moved.id, moved.agent?.isReady]).toEqual([node.id, false]);
+  const shown = { id: node.id, address: node.address, state: 'down' };
+  expect((await stage.term.status()).nodes).toContainEqual(expect.objectContaining(shown));
+});
+
 test('once a drain returns, the cluster is healthy and no longer counts on that node', async () => {
   for (let seed = 0; seed < 20; seed++) {
     const stage = await new Stage(3, 1, undefined, seed).fill(5);

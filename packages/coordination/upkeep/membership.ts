@@ -3,12 +3,7 @@ import type { NodeId } from '../../core/index.ts';
 import type { Liveness } from './liveness.ts';
 
 /** The changes that bring the members into line with what the leader hears. Empty unless they can be committed. */
-export function planMembership(
-  members: ReadonlyMap<NodeId, Member>,
-  liveness: Liveness,
-  answering: ReadonlySet<NodeId>,
-  replicas: number,
-): Change[] {
+export function planMembership(members: ReadonlyMap<NodeId, Member>, liveness: Liveness, replicas: number): Change[] {
   const changes: Change[] = [];
   const leaving = [...members.values()].filter((member) => liveness.isGone(member, members));
   const staying = [...members.values()].filter((member) => !leaving.includes(member));
@@ -16,7 +11,7 @@ export function planMembership(
   let upCount = 0;
   for (const { id, address, zone, retired } of liveness.all()) {
     const member = members.get(id);
-    if (!liveness.isUp(id) || (!member && (retired || !answering.has(id)))) continue;
+    if (!liveness.isUp(id) || (retired && !member)) continue;
     // A stranger joins in the commit that removes its predecessor. Once a member, it would no longer show that one gone.
     if (!member && (takenAddresses.has(address) || liveness.occupantOf(address) !== id)) continue;
     upCount++;
