@@ -5,6 +5,7 @@ import { badOption, shown } from './messages.ts';
 import { openSource } from './open-source.ts';
 import { checkHeeded, checkOptions } from './option-checks.ts';
 import type { LoadInput, LoadOptions, LoadReport } from './options.ts';
+import { pathNotices } from './path-notices.ts';
 import { planColumns } from './plan-columns.ts';
 import { RejectsFile } from './rejects.ts';
 import type { ReadContext, Source } from './source.ts';
@@ -38,6 +39,7 @@ export async function loadFiles(
     checkHeeded(options, sources);
     const plans = await planColumns(sources, table, context);
     const fields = plans.map(({ target, reading }) => ({ name: target.name, type: reading.type }));
+    for (const notice of pathNotices(inputs, fields)) context.notices.add(notice);
     if (options.rejects !== undefined) rejects = await RejectsFile.create(options.rejects, inputs);
     const batches = new Conversion(plans, table !== undefined, context).batches(sources, rejects);
     const request = { table: name, fields, replace, layout };

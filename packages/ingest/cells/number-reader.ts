@@ -27,6 +27,7 @@ export class NumberReader {
   codeLike = false;
   /** Whether it has a currency sign, brackets or a trailing minus. */
   decorated = false;
+  hasExponent = false;
   /** NaN or an infinity. */
   special: number | undefined;
   private negative = false;
@@ -39,6 +40,7 @@ export class NumberReader {
 
   read(bytes: Buffer, start: number, end: number, mark: DecimalMark): boolean {
     this.decorated = false;
+    this.hasExponent = false;
     this.special = undefined;
     if (end - start > MAX_LENGTH) return false;
     if (this.readPlain(bytes, start, end, mark)) return true;
@@ -158,6 +160,7 @@ export class NumberReader {
     const exponent = bytes.toString('latin1', start + 1, end);
     if (!/^[+-]?\d{1,3}$/.test(exponent)) return false;
     this.scale -= Number(exponent);
+    this.hasExponent = true;
     return true;
   }
 

@@ -1,4 +1,15 @@
-import { BOOLEAN, DATE, formatDate, LIMITS, type SqlType, TEXT, TIMESTAMP, typeName } from '../../core/index.ts';
+import {
+  BOOLEAN,
+  DATE,
+  formatDate,
+  isFloat,
+  LIMITS,
+  type SqlType,
+  scaleOf,
+  TEXT,
+  TIMESTAMP,
+  typeName,
+} from '../../core/index.ts';
 import type { DateOrder } from '../cells/moment-reader.ts';
 import { type DecimalMark, POINT } from '../cells/number-reader.ts';
 import { shown, typeFlag } from '../messages.ts';
@@ -59,6 +70,7 @@ export class Decider {
 
   private nearMiss({ family }: Tally, { first }: Tally): Reading {
     if (!first || family === 'list' || (family === 'number' && this.profile.numbers.codeLike)) return { type: TEXT };
+    if (family === 'boolean' && this.boolean().type === TEXT) return { type: TEXT };
     const type =
       family === 'number' ? 'numeric' : family === 'date' && this.profile.moments.hasTime ? 'timestamp' : family;
     const advice = `use ${typeFlag(this.name, type)} with --rejects FILE, or name the value with --null or its line with --skip`;
@@ -85,6 +97,13 @@ export class Decider {
       const advice = `If such values are lists, use ${typeFlag(this.name, 'text')}.`;
       this.context.notices.add(
         `${about(this.name, numbers.firstComma)} was read as one number, with a decimal comma. ${advice}`,
+      );
+    }
+    // Among whole numbers it may be a code, such as 12E4, or an id that a spreadsheet has cut short.
+    if (numbers.withExponent && !isFloat(type) && scaleOf(type) === 0) {
+      const advice = `If such values are codes, use ${typeFlag(this.name, 'text')}.`;
+      this.context.notices.add(
+        `${about(this.name, numbers.withExponent)} was read as a number with an exponent. ${advice}`,
       );
     }
     if (numbers.special) {

@@ -46,6 +46,7 @@ export class NumberProfile {
   readonly doubt = new Doubt<Sample>();
   codeLike: Sample | undefined;
   decorated: Sample | undefined;
+  withExponent: Sample | undefined;
   special: Sample | undefined;
   specialCount = 0;
   private readonly point = new Extent();
@@ -100,6 +101,7 @@ export class NumberProfile {
     const { reader } = this;
     extent.add(reader);
     if (reader.codeLike) this.codeLike ??= sample();
+    if (reader.hasExponent) this.withExponent ??= sample();
     if (reader.decorated) this.decorated ??= sample();
     if (reader.special !== undefined && this.specialCount++ === 0) this.special = sample();
   }

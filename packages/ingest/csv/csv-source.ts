@@ -30,6 +30,10 @@ export async function openCsv(file: InputFile, context: ReadContext): Promise<So
       scanner.fraction = fraction;
       yield scanner;
     }
+    if (scanner.suspectLine === undefined || context.options.quote !== undefined) return;
+    context.notices.add(
+      `${file.name} line ${scanner.suspectLine}: a quoted value takes in tabs and further lines. If those are rows, use --quote none.`,
+    );
   }
   const delimiter = dialect.delimiter === NONE ? undefined : String.fromCharCode(dialect.delimiter);
   const blankRows = context.options.blankRows ?? 'skip';

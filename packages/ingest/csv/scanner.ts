@@ -25,6 +25,8 @@ export class CsvScanner implements Records {
   readonly faults = new Map<number, string>();
   count = 0;
   fraction = 0;
+  /** In TSV, the first line where quotes enclose both tabs and line ends, as two stray ones would enclose rows. */
+  suspectLine: number | undefined;
   private readonly name: string;
   private readonly dialect: Dialect;
   /** 1 for each byte that ends a cell. */
@@ -132,6 +134,7 @@ export class CsvScanner implements Records {
       this.faults.set(this.count, 'text follows a closing quote; a quote inside quotes must be doubled');
       while (this.stops[bytes[at]] === 0) at++;
     }
+    if (lineEnds > 0 && delimiter === TAB && bytes.subarray(start, end).includes(TAB)) this.suspectLine ??= this.line;
     this.line += lineEnds;
     this.table.push(start, end, kind);
     return at;

@@ -132,13 +132,22 @@ function isTimeline({ texts, shapes }: SampleRow): boolean {
   return even && (areYears || (steps[0] === 0 && stride === 1));
 }
 
+/** Whether a word of the first row is also a value in its column, other than in a repeat of the whole row. */
+function recursBelow([first, ...body]: readonly SampleRow[]): boolean {
+  const isSame = (text: string, column: number): boolean => text === first.texts[column];
+  return body.some(
+    ({ texts }) => !texts.every(isSame) && texts.some((text, column) => text !== '' && isSame(text, column)),
+  );
+}
+
 /** Whether the table's first row holds names, and whether that was a close call. */
 export function judgeHeader(rows: readonly SampleRow[], context: ReadContext): { header: boolean; sure: boolean } {
   const [first] = rows;
   if (context.options.header !== undefined) return { header: context.options.header, sure: true };
   const isKnown = first.texts.some((text) => context.knownNames.has(text.toLowerCase()));
   const hasValues = first.shapes.some((shape) => shape !== 'label' && shape !== 'blank');
-  if (isKnown || !hasValues || labelsValues(rows)) return { header: true, sure: true };
+  if (isKnown || labelsValues(rows)) return { header: true, sure: true };
+  if (!hasValues) return { header: true, sure: !recursBelow(rows) };
   const body = bodyShapes(rows);
   const differs = first.shapes.some((shape, i) => shape !== 'blank' && body[i] !== 'blank' && shape !== body[i]);
   return { header: differs || isTimeline(first), sure: false };

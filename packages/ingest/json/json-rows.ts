@@ -17,6 +17,8 @@ interface Row {
   readonly endMember: number;
 }
 
+const A_ROW = 'a JSON object, since each row is one';
+
 const undoEscapes = (text: string): string => JSON.parse(`"${text}"`);
 
 /** Splits JSON into rows, a buffer at a time. The rows of one scan last until the next. */
@@ -24,6 +26,8 @@ export class JsonRows {
   rowCount = 0;
   /** A key whose value is an array of objects, as in `{"data": [{...}]}`. */
   wrapperKey: string | undefined;
+  /** Whether the first row has only objects and arrays, as a table written column by column has. */
+  isAllNested = false;
   private readonly name: string;
   private readonly skipped: (line: number) => boolean;
   private readonly positionOf: (key: string, line: number) => number;
@@ -115,7 +119,7 @@ export class JsonRows {
 
   private readRow(start: number, firstMember: number): void {
     const { scanner, members } = this;
-    if (!scanner.take(Byte.open)) throw new Malformed(start, 'an object, since each row is one');
+    if (!scanner.take(Byte.open)) throw new Malformed(start, A_ROW);
     for (let more = !scanner.take(Byte.close); more; more = scanner.more(Byte.close)) {
       scanner.key();
       members.push(scanner.start, scanner.end, scanner.kind);
@@ -130,7 +134,7 @@ export class JsonRows {
     const repeated = this.assignColumns(row);
     if (repeated === undefined) this.rows.push(row);
     else this.reject(start, row.end, `the key ${shown(repeated)} appears twice`);
-    if (this.rowCount++ === 0) this.wrapperKey = this.findWrapper(row);
+    if (this.rowCount++ === 0) this.noteShape(row);
   }
 
   /** Returns a key that the row repeats, if any. */
@@ -155,19 +159,21 @@ export class JsonRows {
     return undefined;
   }
 
-  private findWrapper({ firstMember, endMember }: Row): string | undefined {
+  private noteShape({ firstMember, endMember }: Row): void {
     const { members } = this;
+    this.isAllNested = endMember > firstMember;
     for (let key = firstMember; key < endMember; key += 2) {
-      if (members.kinds[key + 1] === Kind.native && /^\[\s*\{/.test(members.text(key + 1))) return members.text(key);
+      const value = members.kinds[key + 1] === Kind.native ? members.text(key + 1) : '';
+      if (/^\[\s*\{/.test(value)) this.wrapperKey ??= members.text(key);
+      this.isAllNested &&= /^[[{]/.test(value);
     }
-    return undefined;
   }
 
   /** In JSON Lines, reading resumes at the next line. In an array, nothing says where the next row starts. */
   private passOver(start: number, { at, expected }: Malformed, isLast: boolean): boolean {
     const { bytes } = this.scanner;
     const found = at < bytes.length ? shown(bytes.toString('utf8', at, at + 20)) : 'the end of the file';
-    const reason = `this is not valid JSON: expected ${expected}, but found ${found}`;
+    const reason = `${expected === A_ROW ? '' : 'this is not valid JSON: '}expected ${expected}, but found ${found}`;
     if (this.state !== 'outside') throw badFile(`${this.name} line ${this.lineAt(at)}: ${reason}.`);
     let end = start;
     while (end < bytes.length && bytes[end] !== 10 && bytes[end] !== 13) end++;

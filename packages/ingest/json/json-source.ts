@@ -29,11 +29,12 @@ export class JsonSource implements Source {
       (bytes, isLast) => rows.scan(bytes, isLast),
     );
     for await (const fraction of scans) yield* rows.pieces(this.columns.length, fraction);
-    if (rows.rowCount === 1 && rows.wrapperKey !== undefined) {
-      this.context.notices.add(
-        `${this.file.name} is one object, and so one row. To load the objects under ${JSON.stringify(rows.wrapperKey)}, give that array alone.`,
-      );
-    }
+    if (rows.rowCount !== 1 || (rows.wrapperKey === undefined && !rows.isAllNested)) return;
+    const advice =
+      rows.wrapperKey === undefined
+        ? "If it is a table, write an object for each row, as pandas does with orient='records'."
+        : `To load the objects under ${JSON.stringify(rows.wrapperKey)}, give that array alone.`;
+    this.context.notices.add(`${this.file.name} is one object, and so one row. ${advice}`);
   }
 
   private positionOf(key: string, line: number): number {

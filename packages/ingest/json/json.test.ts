@@ -43,7 +43,7 @@ it('reads any strings, across many buffers', async () => {
 
 it.each([
   ['{"a":1}\n{"a":01}\n', /line 2: this is not valid JSON: expected a comma or }/],
-  ['{"a":1}\n[1]\n', /line 2:.*expected an object/],
+  ['{"a":1}\n[1]\n', /line 2:.*expected a JSON object/],
   ['[{"a":1},\n{"a":2}', /line 2: the file ends inside an array/],
   ['[{"a":1}\n{"a":2}]', /line 2:.*expected a comma or ]/],
   ['{"a":1,"a":2}', /the key "a" appears twice/],
