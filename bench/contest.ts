@@ -8,8 +8,8 @@ import { duckDbEngines, type Source } from './engines/duckdb.ts';
 import type { Engine, EngineName, Rows } from './engines/engine.ts';
 import { writeParquet } from './engines/parquet.ts';
 import { Slicebase, totalsOf } from './engines/slicebase.ts';
-import { medianMs, warmUp } from './measure.ts';
 import { type Options, progress } from './suite.ts';
+import { type Contestant, inTurns } from './turns.ts';
 
 export interface Question {
   readonly label: string;
@@ -35,7 +35,7 @@ export interface Outcome {
   readonly sliceBytes: number;
 }
 
-const MODE_TRIAL_RUNS = 3;
+const MODE_TRIAL_TURNS = 1;
 const MODE_TRIAL_WARM_MS = 200;
 
 export async function contest(data: DataSet, questions: readonly Question[], options: Options): Promise<Outcome[]> {
@@ -47,63 +47,57 @@ export async function contest(data: DataSet, questions: readonly Question[], opt
     await writeParquet(table, path);
     sources.push({ name: table.name, path, casts: data.duckDbTypes ?? new Map() });
   }
-  const ours = await Slicebase.holding(join(folder, 'slicebase'), data.tables);
+  const first = await Slicebase.holding(join(folder, 'slicebase'), data.tables);
+  const ours = [first, await first.twin()];
   const peers = [await duckDbEngines(folder, sources), clickHouseEngines(sources)];
   try {
     const outcomes: Outcome[] = [];
     for (const question of questions) outcomes.push(await ask(question, ours, peers, options));
     return outcomes;
   } finally {
-    for (const engine of [ours, ...peers.flat()]) await engine.close();
+    for (const engine of [...ours, ...peers.flat()]) await engine.close();
     await rm(folder, { recursive: true });
   }
 }
 
+export function contestant({ sql }: Pick<Question, 'sql'>, engine: Engine, threads: number): Contestant {
+  return { engine, threads, sql: (seed) => sql(seededRandom(seed), engine.name) };
+}
+
+async function fastestMode(question: Question, modes: readonly Engine[]): Promise<Engine> {
+  const contestants = modes.map((mode) => contestant(question, mode, 1));
+  const times = (await inTurns(contestants, MODE_TRIAL_TURNS, MODE_TRIAL_WARM_MS)).map(({ medianMs }) => medianMs);
+  return modes[times.indexOf(Math.min(...times))];
+}
+
+/** `ours` has an engine for one thread, and one for two. */
 async function ask(
   question: Question,
-  ours: Slicebase,
+  ours: readonly Slicebase[],
   peers: readonly Engine[][],
   { runs }: Options,
 ): Promise<Outcome> {
-  const timed = async (
-    engine: Engine,
-    threads: number,
-    firstSeed: number,
-    count: number,
-    warmMs?: number,
-  ): Promise<{ ms: number; answers: Rows[] }> => {
-    const text = (seed: number): string => question.sql(seededRandom(seed), engine.name);
-    const texts = Array.from({ length: count }, (_, run) => text(firstSeed + run));
-    const answers: Rows[] = [];
-    await engine.activate(threads);
-    await warmUp((run) => engine.query(text(1e6 + run)), warmMs);
-    return { ms: await medianMs(count, async (run) => answers.push(await engine.query(texts[run]))), answers };
-  };
+  const { label, targets = {} } = question;
+  const rivals: Engine[] = [];
+  for (const modes of peers) rivals.push(await fastestMode(question, modes));
+  const contestants = ours.flatMap((own, at) => [own, ...rivals].map((engine) => contestant(question, engine, at + 1)));
+  const results = await inTurns(contestants, runs);
 
-  const engines: Engine[] = [ours];
-  for (const modes of peers) {
-    const trials: number[] = [];
-    for (const mode of modes) trials.push((await timed(mode, 1, 5e5, MODE_TRIAL_RUNS, MODE_TRIAL_WARM_MS)).ms);
-    engines.push(modes[trials.indexOf(Math.min(...trials))]);
-  }
+  const expected = results[0].answers;
   const ms: Record<EngineName, [number, number]> = { Slicebase: [0, 0], DuckDB: [0, 0], ClickHouse: [0, 0] };
-  for (const threads of [1, 2]) {
-    let expected: Rows[] | undefined;
-    for (const engine of engines) {
-      const result = await timed(engine, threads, 1000 * threads, runs);
-      expected ??= result.answers;
-      const wrong = expected.findIndex((rows, run) => !question.same(rows, result.answers[run]));
-      if (wrong >= 0)
-        throw new Error(
-          `${question.label}: Slicebase answered\n${expected[wrong].join('\n')}\nand ${engine.name}\n${result.answers[wrong].join('\n')}`,
-        );
-      ms[engine.name][threads - 1] = result.ms;
+  for (const [at, { engine, threads }] of contestants.entries()) {
+    const { answers, medianMs } = results[at];
+    const wrong = expected.findIndex((rows, run) => !question.same(rows, answers[run]));
+    if (wrong >= 0) {
+      const [own, theirs] = [expected, answers].map((each) => each[wrong].join('\n'));
+      throw new Error(`${label}: Slicebase answered\n${own}\nand ${engine.name}, with ${threads} threads,\n${theirs}`);
     }
+    ms[engine.name][threads - 1] = medianMs;
   }
-  progress(
-    `${question.label}: ${engines.map(({ name, mode }) => `${name} (${mode}) ${ms[name].map((each) => each.toFixed(2)).join(' / ')} ms`).join(', ')}`,
-  );
-  return { label: question.label, targets: question.targets ?? {}, ms, sliceBytes: await sliceBytes(question, ours) };
+  const timesOf = ({ name, mode }: Engine): string =>
+    `${name} (${mode}) ${ms[name].map((each) => each.toFixed(2)).join(' / ')} ms`;
+  progress(`${label}: ${[ours[0], ...rivals].map(timesOf).join(', ')}`);
+  return { label, targets, ms, sliceBytes: await sliceBytes(question, ours[0]) };
 }
 
 /** The largest table's segments are taken to be the ones that were read. */

@@ -15,7 +15,7 @@ export interface Bar {
 export interface Options {
   /** Multiplies row counts. Published figures use 1. */
   readonly scale: number;
-  /** Timed runs of each query. */
+  /** Timed runs of each query or, where engines take turns, their turns. */
   readonly runs: number;
   /** An empty folder, removed afterwards. */
   readonly folder: string;

@@ -1,3 +1,4 @@
+import { cp } from 'node:fs/promises';
 import { type Database, rowsOf, type Settings, type Value } from '../../packages/core/index.ts';
 import { openDatabase } from '../../services/embedded/open-database.ts';
 import { streamOf } from '../../test/support/session.ts';
@@ -41,6 +42,13 @@ export class Slicebase implements Engine {
   get database(): Database {
     if (!this.opened) throw new Error('the engine is not active');
     return this.opened.database;
+  }
+
+  /** An engine over a copy of the data. A database's thread count is fixed while it is open, so each count needs its own. */
+  async twin(): Promise<Slicebase> {
+    await this.close();
+    await cp(this.folder, `${this.folder}-twin`, { recursive: true });
+    return new Slicebase(`${this.folder}-twin`);
   }
 
   async activate(threads: number): Promise<void> {

@@ -2,13 +2,14 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { type Database, packagePath } from '../../packages/core/index.ts';
-import { seededRandom } from '../../packages/kernels/testing/index.ts';
 import { TestCluster } from '../../test/support/cluster.ts';
+import { contestant } from '../contest.ts';
 import { integerTable } from '../data.ts';
 import { rowsFrom, Slicebase } from '../engines/slicebase.ts';
 import { atMost, medianMs, ratio, warmUp } from '../measure.ts';
 import { planningCost } from '../simulated-fleet.ts';
 import { type Options, type Section, scaled } from '../suite.ts';
+import { inTurns } from '../turns.ts';
 import { FILTER_COLUMNS, FILTER_QUESTIONS } from './headline.ts';
 
 const trivial = (run: number): string => `SELECT sum(n) FROM tiny WHERE n > ${1 + (run % 90)}`;
@@ -41,43 +42,26 @@ async function fixedCosts({ folder, runs }: Options): Promise<string[][]> {
   ];
 }
 
-async function filterTimes(engine: Slicebase, runs: number): Promise<number[]> {
-  const medians: number[] = [];
-  for (const { sql } of FILTER_QUESTIONS) {
-    await warmUp((run) => engine.query(sql(seededRandom(1e6 + run), 'Slicebase')));
-    medians.push(await medianMs(runs, (run) => engine.query(sql(seededRandom(run), 'Slicebase'))));
-  }
-  return medians;
-}
-
 async function growth(options: Options): Promise<string[][]> {
-  const times: number[][] = [];
-  let sizeRatio = 0;
-  for (const isLarge of [false, true]) {
-    const rowCount = scaled(isLarge ? 1e8 : 1e7, options);
-    const engine = await Slicebase.holding(join(options.folder, `rows-${rowCount}`), [
-      integerTable('t', rowCount, FILTER_COLUMNS),
+  const holding = (rowCount: number): Promise<Slicebase> =>
+    Slicebase.holding(join(options.folder, `rows-${rowCount}`), [
+      integerTable('t', scaled(rowCount, options), FILTER_COLUMNS),
     ]);
-    for (const threads of isLarge ? [1, 2] : [1]) {
-      await engine.activate(threads);
-      times.push(await filterTimes(engine, options.runs));
-    }
-    const [[storedBytes]] = await engine.query("SELECT sum(bytes) FROM system.columns WHERE column_name <> 'id'");
-    const bits = Object.values(FILTER_COLUMNS).reduce((total, size) => total + Math.ceil(Math.log2(size)), 0);
-    sizeRatio = Number(storedBytes) / ((rowCount * bits) / 8);
-    await engine.close();
+  const [small, large] = [await holding(1e7), await holding(1e8)];
+  const twin = await large.twin();
+  const [byRows, byThreads]: string[][][] = [[], []];
+  for (const question of FILTER_QUESTIONS) {
+    const contestants = [contestant(question, small, 1), contestant(question, large, 1), contestant(question, twin, 2)];
+    const [smallMs, largeMs, twinMs] = (await inTurns(contestants, options.runs)).map((result) => result.medianMs);
+    const [work] = question.label.split(',');
+    byRows.push([`${work}: 100M rows over 10M`, atMost(largeMs / smallMs, 11)]);
+    byThreads.push([`${work}: two threads over one, 100M rows`, ratio(largeMs / twinMs, 1.7)]);
   }
-  return [
-    ...FILTER_QUESTIONS.map(({ label }, at) => [
-      `${label.split(',')[0]}: 100M rows over 10M`,
-      atMost(times[1][at] / times[0][at], 11),
-    ]),
-    ...FILTER_QUESTIONS.map(({ label }, at) => [
-      `${label.split(',')[0]}: two threads over one, 100M rows`,
-      ratio(times[1][at] / times[2][at], 1.7),
-    ]),
-    ['Integer columns on disk, over their values packed', atMost(sizeRatio, 1.1)],
-  ];
+  const [[storedBytes]] = await large.query("SELECT sum(bytes) FROM system.columns WHERE column_name <> 'id'");
+  const bits = Object.values(FILTER_COLUMNS).reduce((total, size) => total + Math.ceil(Math.log2(size)), 0);
+  const sizeRatio = Number(storedBytes) / ((scaled(1e8, options) * bits) / 8);
+  for (const engine of [small, large, twin]) await engine.close();
+  return [...byRows, ...byThreads, ['Integer columns on disk, over their values packed', atMost(sizeRatio, 1.1)]];
 }
 
 export async function costs(options: Options): Promise<Section[]> {

@@ -35,11 +35,20 @@ export function charted(section: Section, outcomes: readonly Outcome[]): Section
 export function twoThreads(id: string, outcomes: readonly Outcome[]): Section {
   return {
     id,
-    header: ['Work', 'Slicebase ms', 'Over one thread (target)', 'DuckDB ÷ ours', 'ClickHouse ÷ ours'],
+    header: [
+      'Work',
+      'Slicebase ms',
+      'Gain over one thread (target)',
+      "DuckDB's gain",
+      "ClickHouse's gain",
+      'DuckDB ÷ ours',
+      'ClickHouse ÷ ours',
+    ],
     rows: outcomes.map(({ label, ms }) => [
       label,
       figure(ms.Slicebase[1]),
       ratio(ms.Slicebase[0] / ms.Slicebase[1], 1.7),
+      ...PEERS.map((peer) => ratio(ms[peer][0] / ms[peer][1])),
       ...PEERS.map((peer) => ratio(ms[peer][1] / ms.Slicebase[1])),
     ]),
   };
