@@ -1,4 +1,5 @@
 import {
+  allSlices,
   copyMask,
   countRows,
   extremeCode,
@@ -14,13 +15,13 @@ import {
   type Column,
   columnOf,
   type Expr,
-  isExact,
   isFloat,
   LIMITS,
   numericType,
   scaleOf,
 } from '../../../core/index.ts';
 import type { Address } from '../../../kernels/index.ts';
+import type { ExactColumn } from '../../../storage/index.ts';
 import { circuitCost } from '../costs.ts';
 import { columnDomain, computedDomain } from '../domain.ts';
 import type { SegmentScan } from '../segment-scan.ts';
@@ -77,11 +78,11 @@ export function planStates(call: AggregateCall, selection: Selection, plan: Tota
     const state = extremeState(operand, name, rows, filter !== null, plan);
     return state && [state];
   }
-  if (name === 'count' && operand.kind === 'column' && !isExact(operand.type)) {
-    const column = rows.segment.stored(operand.index);
-    return column && [countState(plan.count(withRows(conditions, column.notNull())))];
-  }
-  return sumStates(operand, name, rows, conditions, plan);
+  const column = operand.kind === 'column' ? rows.segment.stored(operand.index) : null;
+  if (name === 'count' && column) return [countState(plan.count(withRows(conditions, column.notNull())))];
+  if (!isSliceable(operand)) return null;
+  const summand = column?.encoding === 'exact' ? storedSummand(column) : computedSummand(operand, name, rows);
+  return summand && sumStates(operand, name, summand.terms, withRows(conditions, summand.present), plan);
 }
 
 function withRows(conditions: readonly Address[], rows: Address | null): readonly Address[] {
@@ -95,28 +96,45 @@ function countState(count: Reading): State {
   };
 }
 
+/** What a sum adds up, and the rows where that is not NULL. */
+interface Summand {
+  readonly terms: readonly PolynomialTerm[];
+  readonly present: Address | null;
+}
+
+/** Most sums are of a column as it is stored, and need no circuit. */
+function storedSummand(column: ExactColumn): Summand {
+  const { base, step, codes } = column;
+  const terms: PolynomialTerm[] = base === 0n ? [] : [{ weight: base, factors: [] }];
+  if (codes.sliceCount > 0) terms.push({ weight: step, factors: [allSlices(codes)] });
+  return { terms, present: column.notNull() };
+}
+
+function computedSummand(operand: Expr, name: string, { segment, mask, rowCount }: Selection): Summand | null {
+  return Slicer.attempt(segment, mask, (slicer) => {
+    const polynomial = polynomialOf(slicer, operand);
+    const present = polynomial.present === ONE ? null : slicer.vector(polynomial.present);
+    if (VARIANCES.has(name) && !isSquarable(polynomial.terms)) return null;
+    if (!segment.prefersSlices(circuitCost(slicer.circuit.gateCount, segment.read.rowCount), rowCount)) return null;
+    slicer.run();
+    return { terms: polynomial.terms, present };
+  });
+}
+
 function sumStates(
   operand: Expr,
   name: string,
-  { segment, mask, rowCount }: Selection,
-  filters: readonly Address[],
+  terms: readonly PolynomialTerm[],
+  conditions: readonly Address[],
   plan: TotalsPlan,
-): State[] | null {
-  return Slicer.attempt(segment, mask, (slicer) => {
-    const { terms, present } = polynomialOf(slicer, operand);
-    const conditions = withRows(filters, present === ONE ? null : slicer.vector(present));
-    const isVariance = VARIANCES.has(name);
-    if (isVariance && !isSquarable(terms)) return null;
-    if (!segment.prefersSlices(circuitCost(slicer.circuit.gateCount, segment.read.rowCount), rowCount)) return null;
-    slicer.run();
-    const count = countState(plan.count(conditions));
-    if (name === 'count') return [count];
-    const total = (of: readonly PolynomialTerm[], power: number): State =>
-      plan.total(of, conditions, numericType(LIMITS.numericDigits, power * scaleOf(operand.type)));
-    const sum = total(terms, 1);
-    if (isVariance) return [sum, total(multiplyOut(terms, terms), 2), count];
-    return name === 'sum' ? [sum] : [sum, count];
-  });
+): State[] {
+  const count = countState(plan.count(conditions));
+  if (name === 'count') return [count];
+  const total = (of: readonly PolynomialTerm[], power: number): State =>
+    plan.total(of, conditions, numericType(LIMITS.numericDigits, power * scaleOf(operand.type)));
+  const sum = total(terms, 1);
+  if (VARIANCES.has(name)) return [sum, total(multiplyOut(terms, terms), 2), count];
+  return name === 'sum' ? [sum] : [sum, count];
 }
 
 /** Codes rise with values, so the extreme code gives the extreme value. */
