@@ -7,6 +7,7 @@ export { NearestMerger } from './rank/index.ts';
 export * from './rows/index.ts';
 export { runBitmapTask } from './run-bitmaps.ts';
 export { describeScan, runScan, type ScanPaths } from './run-scan.ts';
+export { rowCostNs } from './scan-cost.ts';
 export { ScanResources } from './scan-resources.ts';
 export * from './shuffle/index.ts';
 export type { Path } from './slices/index.ts';

@@ -6,6 +6,7 @@ import {
   type Settings,
   type TaskContext,
   trimColumn,
+  zeroCounters,
 } from '../core/index.ts';
 import { scratch } from '../kernels/index.ts';
 import { evaluate } from '../scalar/index.ts';
@@ -21,6 +22,7 @@ import {
   type Path,
   ScanAggregator,
   SegmentScan,
+  windowRows,
 } from './slices/index.ts';
 
 /** Takes each segment's passing rows, in storage order. It keeps nothing of a segment once `add` returns. */
@@ -41,8 +43,10 @@ export function runScan(scan: Scan, resources: ScanResources, context: TaskConte
   };
   const collect = (read: SegmentRead): void => {
     context.checkpoint();
-    if (!read.window?.[0]) context.counters.segmentsRead++;
-    const reader = openSegment(read, resources, context.counters);
+    // A segment and its slices count once, however many windows it is read in.
+    const counters = read.window?.[0] ? zeroCounters() : context.counters;
+    counters.segmentsRead++;
+    const reader = openSegment(read, resources, counters);
     try {
       const segment = new SegmentScan(shared, read, reader, context);
       scratch.scope(() => collector.add(segment, segment.select()));
@@ -59,7 +63,7 @@ export function runScan(scan: Scan, resources: ScanResources, context: TaskConte
 }
 
 function collectorFor({ operation, segments }: Scan, context: TaskContext): Collector {
-  const rowCount = segments.reduce((total, read) => total + read.rowCount, 0);
+  const rowCount = segments.reduce((total, read) => total + windowRows(read), 0);
   switch (operation.kind) {
     case 'rows':
       return rowCollector(operation);

@@ -14,7 +14,8 @@ import {
   together,
   zeroCounters,
 } from '../../packages/core/index.ts';
-import { type Rewrites, rewritesOf } from '../../packages/executor/index.ts';
+import { type Rewrites, rewritesOf, rowCostNs } from '../../packages/executor/index.ts';
+import { lendThreads } from './lend-threads.ts';
 import { Loan } from './loan.ts';
 import type { Call } from './shuffle/calls.ts';
 import { shuffleSegment } from './shuffle/final-reducer.ts';
@@ -69,12 +70,26 @@ export class TaskRunner {
         : this.acrossNodes(thread, request, segments[0], rewrites, linked);
     // Rows must come in storage order, so their segments are not run side by side.
     const inOrder = task.operation.kind === 'rows';
-    const shares = (inOrder ? task.segments.map((segment) => [segment]) : [task.segments])
-      .flatMap((segments) => [...this.threads.share(segments).entries()])
+    const shares = (
+      inOrder ? task.segments.map((segment) => this.threads.share([segment])) : [this.spread(request, isLocal)]
+    )
+      .flatMap((byThread) => [...byThread.entries()])
       .filter(([, segments]) => segments.length > 0);
     const runShare = ([thread, segments]: [number, SegmentRead[]], linked: AbortSignal): Promise<TaskResult[]> =>
       together(piecesOf(segments, isLocal), linked, (piece, inner) => runPiece(thread, piece, inner), 2);
     return joined((await together(shares, signal, runShare, inOrder ? 1 : shares.length)).flat());
+  }
+
+  private spread(
+    { task, settings }: TaskRequest<Scan>,
+    isLocal: (segment: SegmentRead) => boolean,
+  ): readonly SegmentRead[][] {
+    // A first read waits for the disk, and more threads would only read the same slices again.
+    const mayLend = task.segments.every((segment) => this.threads.hasHome(segment) && isLocal(segment));
+    const shares = this.threads.share(task.segments);
+    const spare = mayLend ? this.threads.spare(shares) : [];
+    if (spare.length === 0) return shares;
+    return lendThreads(shares, spare, (enoughNs) => rowCostNs(task, settings, enoughNs));
   }
 
   private bitmaps({ task, settings }: TaskRequest<BitmapTask>, signal: AbortSignal | undefined): Promise<TaskResult> {

@@ -71,6 +71,18 @@ export class ThreadPool {
     return shares;
   }
 
+  hasHome({ id }: SegmentRead): boolean {
+    return this.homes.has(id);
+  }
+
+  /** The threads that have no share, no other work, and room in their pools for a second copy of a segment. */
+  spare(shares: readonly SegmentRead[][]): number[] {
+    const roomyBytes = this.budgetBytes / this.threads.length / 2;
+    const isSpare = (at: number): boolean =>
+      shares[at].length === 0 && this.threads[at].load === 0 && this.poolBytes[at] < roomyBytes;
+    return [...this.threads.keys()].filter(isSpare);
+  }
+
   homeOfSegment(segment: SegmentRead): number {
     return this.share([segment]).findIndex((share) => share.length > 0);
   }

@@ -33,7 +33,7 @@ export interface SegmentRead extends Pick<Segment, 'id' | 'rowCount' | 'packs' |
   readonly columnCount: number;
   /** The scan's conditions, by index, that pruning could not settle. The others hold for every row here. */
   readonly conditions: readonly number[];
-  /** Only these rows, start up to end, so that a large result can come a piece at a time. Starts on a chunk. */
+  /** Only these rows, start up to end, so that a result comes in pieces or threads share the work. Starts on a chunk. */
   readonly window?: readonly [number, number];
   /** Without it, the node that is sent the scan borrows the columns that it lacks. */
   readonly shuffle?: SegmentShuffle;

@@ -2,7 +2,7 @@ import { clearMask, copyMask, countRows, dropRows, keepRows, type Mask } from '.
 import { LIMITS, type Operation } from '../../core/index.ts';
 import { type Address, maskBytes, scratch, setMaskRows } from '../../kernels/index.ts';
 import type { TopRows } from '../rows/index.ts';
-import type { SegmentScan } from '../slices/index.ts';
+import { type SegmentScan, windowRows } from '../slices/index.ts';
 import type { SegmentKey, Sieve } from './key.ts';
 import { Pass } from './pass.ts';
 
@@ -48,14 +48,14 @@ export class SegmentSearch {
    * are too few to learn from.
    */
   tune(taskRows: number): number | null {
-    const { address, sizeBytes } = this.contenders;
+    const { read } = this.segment;
     const { limit } = this.operation;
-    const count = countRows(this.contenders);
-    const sampleRows = Math.max(SAMPLE.leastRows, (8 * sizeBytes * SAMPLE.rowsPerWinner * limit) / count);
-    if (!(sampleRows <= 8 * sizeBytes * SAMPLE.mostShare) || !this.isWorthPass(0, count)) return null;
+    const [count, rowCount] = [countRows(this.contenders), windowRows(read)];
+    const sampleRows = Math.max(SAMPLE.leastRows, (rowCount * SAMPLE.rowsPerWinner * limit) / count);
+    if (!(sampleRows <= rowCount * SAMPLE.mostShare) || !this.isWorthPass(0, count)) return null;
     if (this.key.mostTightness === 0) return 0;
-    const sample = { address, sizeBytes: maskBytes(sampleRows) };
-    const [sampled, segments] = [countRows(sample), taskRows / this.segment.read.rowCount];
+    const sample = { address: this.contenders.address, sizeBytes: maskBytes((read.window?.[0] ?? 0) + sampleRows) };
+    const [sampled, segments] = [countRows(sample), taskRows / rowCount];
     for (let tightness = 0, before = sampled, stride = 0; ; tightness += stride) {
       const isLoose = this.pass(sample, tightness);
       const survivors = countRows(sample);
@@ -102,7 +102,7 @@ export class SegmentSearch {
   }
 
   private passCostNs(tightness: number, count: number): number {
-    return this.key.passCostNs(tightness, this.contenders.sizeBytes, count);
+    return this.key.passCostNs(tightness, maskBytes(windowRows(this.segment.read)), count);
   }
 
   private canDrop(count: number): boolean {

@@ -9,6 +9,6 @@ export type { Path } from './filters/filter.ts';
 export { FilterPlans, filterPath } from './filters/plan-filter.ts';
 export { KeptTables } from './kept-tables.ts';
 export { RangeCache } from './range-cache.ts';
-export { SegmentScan } from './segment-scan.ts';
+export { SegmentScan, windowRows } from './segment-scan.ts';
 export { isSliceable, mayFail } from './sliceable.ts';
 export { Slicer, slicesOf } from './slicer.ts';

@@ -32,6 +32,10 @@ export interface SharedScan {
   readonly ranges: RangeCache;
 }
 
+export function windowRows({ window, rowCount }: SegmentRead): number {
+  return window ? Math.min(window[1], rowCount) - window[0] : rowCount;
+}
+
 /** One open segment of a scan. Its masks are in scratch, and last no longer than it does. */
 export class SegmentScan {
   constructor(
