@@ -64,9 +64,18 @@ export class RpcChannel {
     return Object.fromEntries(methods);
   }
 
+  get isConnected(): boolean {
+    return this.#state() === connectivityState.READY;
+  }
+
+  /** For a channel that is connected. Calls back when the connection breaks, or when either side begins to close it. */
+  onceDisconnected(listener: () => void): void {
+    this.#client.getChannel().watchConnectivityState(connectivityState.READY, Infinity, listener);
+  }
+
   /** Whether it has failed to connect. Calls then fail at once, until its next attempt. */
   get backingOff(): boolean {
-    return this.#client.getChannel().getConnectivityState(false) === connectivityState.TRANSIENT_FAILURE;
+    return this.#state() === connectivityState.TRANSIENT_FAILURE;
   }
 
   /** Calls under way run to their end. */
@@ -141,7 +150,7 @@ export class RpcChannel {
     };
     const onAbort = (): void => cancel(abortError(signal as AbortSignal));
     signal?.addEventListener('abort', onAbort, { once: true });
-    const timer = this.#state() === connectivityState.READY ? undefined : this.#whenSilent(cancel);
+    const timer = this.isConnected ? undefined : this.#whenSilent(cancel);
     const uploading = upload && new AbortController();
     if (uploading) {
       writeAll(call as Duplex, upload as AsyncIterable<object>, uploading.signal).catch((error: unknown) => {
@@ -165,7 +174,7 @@ export class RpcChannel {
   #whenSilent(fail: (error: SlicebaseError) => void): NodeJS.Timeout {
     let ticksLeft = 10;
     const timer = setInterval(() => {
-      if (this.#state() === connectivityState.READY) clearInterval(timer);
+      if (this.isConnected) clearInterval(timer);
       else if (--ticksLeft === 0) {
         fail(new NotConnected(this.address, 'it did not answer in time'));
       }

@@ -6,6 +6,7 @@ import type { Implementation } from './implement.ts';
 import { checkExposure, type Security } from './security.ts';
 import { loadPackage, loadService, packageOf } from './service.ts';
 import { SERVER_OPTIONS } from './tuning.ts';
+import { writeAhead } from './write-ahead.ts';
 
 export interface RpcServerOptions {
   /** `HOST:PORT`. Port 0 picks a free one. */
@@ -41,7 +42,7 @@ export async function startRpcServer(options: RpcServerOptions): Promise<RpcServ
   const server = new Server({
     ...SERVER_OPTIONS,
     'grpc.max_receive_message_length': messageBytes,
-    interceptors: [guard(security)],
+    interceptors: [guard(security), writeAhead],
   });
   for (const { name, methods } of services) server.addService(loadService(name), methods);
   const health = new HealthImplementation(Object.fromEntries(['', ...names].map((name) => [name, 'SERVING'])));

@@ -5,9 +5,14 @@ import type { ServiceName, Stub } from './service.ts';
 /** Addresses come and go as processes are rescheduled; past this many, the longest unused connection is closed. */
 const MAX_CHANNELS = 4096;
 
+export interface Peer<Name extends ServiceName> {
+  readonly channel: RpcChannel;
+  readonly stub: Stub<Name>;
+}
+
 /** One service at many addresses, with a connection to each. */
 export class StubPool<Name extends ServiceName> {
-  private readonly peers = new Map<string, { readonly channel: RpcChannel; readonly stub: Stub<Name> }>();
+  private readonly peers = new Map<string, Peer<Name>>();
 
   constructor(
     private readonly name: Name,
@@ -15,6 +20,10 @@ export class StubPool<Name extends ServiceName> {
   ) {}
 
   at(address: string): Stub<Name> {
+    return this.peer(address).stub;
+  }
+
+  peer(address: string): Peer<Name> {
     let peer = this.peers.get(address);
     if (!peer) {
       const channel = new RpcChannel(address, this.credentials);
@@ -27,7 +36,7 @@ export class StubPool<Name extends ServiceName> {
       channel.close();
       this.peers.delete(oldest);
     }
-    return peer.stub;
+    return peer;
   }
 
   /** For a peer that is known to be listening again: the next call connects, and does not wait out a back-off. */

@@ -9,19 +9,24 @@ import {
 } from '../../core/index.ts';
 import type { Credentials } from '../security.ts';
 import type { Stub } from '../service.ts';
-import { StubPool } from '../stub-pool.ts';
+import { type Peer, StubPool } from '../stub-pool.ts';
 import { NODE_SERVICE, TASK_FORMAT } from './node-service.ts';
+import { TaskStreams } from './task-streams.ts';
 
 /** Reaches index nodes over gRPC, with one connection to each. */
 export class GrpcTransport implements Transport {
   private readonly peers: StubPool<typeof NODE_SERVICE>;
+  private readonly streams = new WeakMap<Peer<typeof NODE_SERVICE>, TaskStreams>();
 
   constructor(credentials: Credentials = {}) {
     this.peers = new StubPool(NODE_SERVICE, credentials);
   }
 
   node({ id, address }: NodeAddress): NodeApi {
-    return remoteNode(id, this.peers.at(address));
+    const peer = this.peers.peer(address);
+    const streams = this.streams.get(peer) ?? new TaskStreams(peer);
+    this.streams.set(peer, streams);
+    return remoteNode(id, peer.stub, streams);
   }
 
   revive(address: string): void {
@@ -35,11 +40,10 @@ export class GrpcTransport implements Transport {
 
 const identity = ({ id, sizeBytes, checksum }: FileIdentity): FileIdentity => ({ id, sizeBytes, checksum });
 
-function remoteNode(node: NodeId, stub: Stub<typeof NODE_SERVICE>): NodeApi {
+function remoteNode(node: NodeId, stub: Stub<typeof NODE_SERVICE>, streams: TaskStreams): NodeApi {
   return {
     async run(request, signal) {
-      const { result } = await stub.RunTask({ node, format: TASK_FORMAT, task: encodeMessage(request) }, { signal });
-      return decodeMessage(result);
+      return decodeMessage(await streams.run({ node, format: TASK_FORMAT, task: encodeMessage(request) }, signal));
     },
     async putFiles(files, signal) {
       await stub.PutFiles({ node, files: files.map(identity), contents: files.map(({ bytes }) => bytes) }, { signal });

@@ -14,7 +14,7 @@ import { type Implementation, implement } from '../implement.ts';
 export const NODE_SERVICE = 'slicebase.internal.v1.NodeService';
 
 /** Raise it when a task gains something that an older node would ignore or misread. */
-export const TASK_FORMAT = 2;
+export const TASK_FORMAT = 1;
 
 /** Serves the index node whose id is `id`. */
 export function nodeService(id: NodeId, api: NodeApi): Implementation {
@@ -24,11 +24,13 @@ export function nodeService(id: NodeId, api: NodeApi): Implementation {
   };
   const done = (work: Promise<void>): Promise<object> => work.then(() => ({}));
   return implement(NODE_SERVICE, {
-    async RunTask(request, { signal }) {
-      if (request.format > TASK_FORMAT) {
-        throw new SlicebaseError(SqlState.cannotConnectNow, `node ${id} is older than the head; upgrade it`);
+    async *RunTasks(requests, { signal }) {
+      for await (const request of requests) {
+        if (request.format > TASK_FORMAT) {
+          throw new SlicebaseError(SqlState.cannotConnectNow, `node ${id} is older than the head; upgrade it`);
+        }
+        yield { result: encodeMessage(await meant(request).run(decodeMessage<TaskRequest>(request.task), signal)) };
       }
-      return { result: encodeMessage(await meant(request).run(decodeMessage<TaskRequest>(request.task), signal)) };
     },
     async PutFiles(request, { signal }) {
       const files = request.files.map((file, at) => ({ ...file, bytes: request.contents[at] ?? new Uint8Array(0) }));
