@@ -48,7 +48,9 @@ test('pruning never changes which rows pass, and often settles a segment', async
   const contents = Array.from({ length: 60 }, () =>
     Array.from({ length: 1 + below(random, 3) }, () => [cell(), cell(), cell()]),
   );
-  const table = tableOf('t', COLUMNS, contents.map(segmentOf));
+  const inOnePack = (segment: Segment): Segment => ({ ...segment, packs: [{ ...segment.packs[0], endColumn: 3 }] });
+  const segments = contents.map(segmentOf).map((segment, at) => (at % 2 === 0 ? segment : inOnePack(segment)));
+  const table = tableOf('t', COLUMNS, segments);
   let open = 0;
   for (let round = 0; round < 200; round++) {
     const where = randomCondition(random, below(random, 3));
@@ -80,6 +82,20 @@ test('a segment is sent only the packs that its open conditions and the operatio
   const scan = planScan(tableOf('t', COLUMNS, [settled, mixed]), await conditionsOf('a = 1 AND b > 2'), operation);
   expect(scan.conditions).toHaveLength(1);
   expect(scan.segments.map(({ packs }) => packs.map(({ file }) => file))).toEqual([['pack2'], ['pack1', 'pack2']]);
+});
+
+test('bounds that a double cannot tell apart still prune exactly', async () => {
+  const edge = 2n ** 53n;
+  const values = [edge - 1n, edge, edge + 1n, edge + 2n];
+  const table = tableOf(
+    't',
+    COLUMNS,
+    values.map((a) => segmentOf([[a, a, a]])),
+  );
+  for (const [at, value] of values.entries()) {
+    const { segments } = planScan(table, await conditionsOf(`a = ${value}`), COUNT);
+    expect(segments).toMatchObject([{ ordinal: at, conditions: [] }]);
+  }
 });
 
 test('a set too large to sort still prunes by its extremes', async () => {

@@ -8,16 +8,16 @@ export function trailsOthers(
   segments: readonly Segment[],
   { expr, descending, nullsFirst }: SortKey,
   limit: number,
-  allPass: (segment: Segment) => boolean,
+  allPass: (segment: Segment, ordinal: number) => boolean,
 ): (segment: Segment) => boolean {
   if (expr.kind !== 'column') return () => false;
   const isAfter = (a: Value, b: Value): boolean => compareValues(a, b) * (descending ? -1 : 1) > 0;
   let cutoff: Value = null;
-  for (const segment of segments) {
+  for (const [ordinal, segment] of segments.entries()) {
     const summary = segment.summaries.at(expr.index);
     const last = (descending ? summary?.min : summary?.max) ?? null;
     if (!summary || last === null || liveRowCount(segment) - summary.nullCount < limit) continue;
-    if ((cutoff === null || isAfter(cutoff, last)) && allPass(segment)) cutoff = last;
+    if ((cutoff === null || isAfter(cutoff, last)) && allPass(segment, ordinal)) cutoff = last;
   }
   return ({ summaries }) => {
     const summary = summaries.at(expr.index);

@@ -12,6 +12,7 @@ import {
   valuesOf,
 } from '../core/index.ts';
 import { type ColumnRange, columnRange, extent } from '../scalar/index.ts';
+import type { Survey, Zones } from './survey.ts';
 
 /** What a condition may come to on some row of a segment, as a set of bits. */
 export const MAY_BE_TRUE = 1;
@@ -22,25 +23,26 @@ const ANYTHING = MAY_BE_TRUE | MAY_BE_FALSE | MAY_BE_NULL;
 /** A larger set is not worth sorting; only its extremes are used. */
 const MAX_SORTED_SET = 512;
 
-export type Classifier = (segment: Segment) => number;
+export type Classifier = (segment: Segment, ordinal: number) => number;
 
 /** Judges a condition by a segment's summaries. Exactly `MAY_BE_TRUE` means all rows; without that bit, none. */
-export function classifier(condition: Expr): Classifier {
+export function classifier(condition: Expr, survey: Survey): Classifier {
   switch (condition.kind) {
     case 'constant': {
       const outcome = condition.value === null ? MAY_BE_NULL : condition.value ? MAY_BE_TRUE : MAY_BE_FALSE;
       return () => outcome;
     }
     case 'not': {
-      const operand = classifier(condition.operand);
-      return (segment) => negate(operand(segment));
+      const operand = classifier(condition.operand, survey);
+      return (segment, at) => negate(operand(segment, at));
     }
     case 'and':
     case 'or': {
-      const operands = condition.operands.map(classifier);
+      const operands = condition.operands.map((operand) => classifier(operand, survey));
       if (condition.kind === 'and')
-        return (segment) => operands.reduce((all, next) => both(all, next(segment)), MAY_BE_TRUE);
-      return (segment) => negate(operands.reduce((none, next) => both(none, negate(next(segment))), MAY_BE_TRUE));
+        return (segment, at) => operands.reduce((all, next) => both(all, next(segment, at)), MAY_BE_TRUE);
+      return (segment, at) =>
+        negate(operands.reduce((none, next) => both(none, negate(next(segment, at))), MAY_BE_TRUE));
     }
     case 'is-null':
       return nullTest(condition.operand);
@@ -48,7 +50,9 @@ export function classifier(condition: Expr): Classifier {
       return setTest(condition);
     default: {
       const range = columnRange(condition);
-      return range ? rangeTest(range) : () => ANYTHING;
+      if (!range) return () => ANYTHING;
+      const isOnExact = typeof (range.low ?? range.high)?.value === 'bigint';
+      return isOnExact ? zoneTest(range, survey.zonesOf(range.column)) : rangeTest(range);
     }
   }
 }
@@ -92,6 +96,19 @@ function rangeTest({ column, low, high, negated }: ColumnRange): Classifier {
         : MAY_BE_TRUE | MAY_BE_FALSE;
     return negated ? negate(outcomes) : outcomes;
   });
+}
+
+/** As `rangeTest`, for an exact column, whose bounds are inclusive. Rounding one moves it past no safe integer. */
+function zoneTest(range: ColumnRange, { min, max, hasNulls }: Zones): Classifier {
+  const [low, high] = [Number(range.low?.value ?? -Infinity), Number(range.high?.value ?? Infinity)];
+  const [inside, outside] = range.negated ? [MAY_BE_FALSE, MAY_BE_TRUE] : [MAY_BE_TRUE, MAY_BE_FALSE];
+  const otherwise = rangeTest(range);
+  return (segment, at) => {
+    if (Number.isNaN(min[at])) return otherwise(segment, at);
+    const nulls = hasNulls[at] ? MAY_BE_NULL : 0;
+    if (max[at] < low || min[at] > high) return outside | nulls;
+    return (min[at] >= low && max[at] <= high ? inside : inside | outside) | nulls;
+  };
 }
 
 function setTest({ operand, set }: ExprOf<'in'>): Classifier {

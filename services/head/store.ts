@@ -5,6 +5,7 @@ import type {
   NodeAddress,
   Scan,
   Segment,
+  SegmentRead,
   TableSchema,
   Task,
   TaskContext,
@@ -35,6 +36,8 @@ export interface Scatter<Item, T extends Task> {
   readonly items: readonly Item[];
   /** The files that an item reads. It runs beside as many of them as it can. */
   files(item: Item): readonly FileId[];
+  /** Set when the items are reads of one table's segments, whose nodes can then be remembered. */
+  readonly segments?: { readonly table: string; read(item: Item): SegmentRead };
   /** Set when an item costs less than a call does, so that few nodes are better than many. */
   readonly light?: boolean;
   /** Called again, with fewer items or another node, after a failure. */

@@ -29,7 +29,7 @@ function scripted(placement: Record<string, string>, behaviours: Record<string, 
     return { output: [], counters: { ...zeroCounters(), slicesRead: task.unions[0].length } };
   };
   const fleet = {
-    catalog: { state },
+    catalog: { state, onCommit() {} },
     transport: { node: ({ id }: { id: string }) => ({ run: run.bind(null, id) }) },
     address: (id: string) => ({ id, address: id }),
     isUp: (id: string) => !down.includes(id),

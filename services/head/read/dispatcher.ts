@@ -16,6 +16,7 @@ import type { Counter, Telemetry } from '../../../packages/telemetry/index.ts';
 import type { Fleet } from '../fleet.ts';
 import type { Gathered, QueryContext, Reader, Scatter } from '../store.ts';
 import { describeShuffles } from './describe-shuffles.ts';
+import { Homes } from './homes.ts';
 import { asCompleted, inOrder } from './pipeline.ts';
 import { planShuffle } from './plan-shuffle.ts';
 import { type Failure, NodeLoad, Replicas } from './replicas.ts';
@@ -27,6 +28,7 @@ const WINDOWS_AHEAD = 4;
 /** The `Reader` of interactive queries: it calls the nodes directly. */
 export class Dispatcher implements Reader, Dispatch {
   readonly load = new NodeLoad();
+  readonly homes: Homes;
   hedges = 0;
   private readonly retries: Counter;
 
@@ -34,6 +36,7 @@ export class Dispatcher implements Reader, Dispatch {
     readonly fleet: Fleet,
     private readonly telemetry: Telemetry,
   ) {
+    this.homes = new Homes(fleet.catalog);
     this.retries = telemetry.counter({
       name: 'task_retries_total',
       help: 'Subqueries sent to another replica.',
@@ -43,7 +46,7 @@ export class Dispatcher implements Reader, Dispatch {
   }
 
   replicas(context: QueryContext): Replicas {
-    return new Replicas(this.fleet, this.load, context);
+    return new Replicas(this, context);
   }
 
   onRetry(cause: 'failure' | 'hedge', { node, file, error }: Failure, queryId: string): void {

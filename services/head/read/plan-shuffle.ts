@@ -1,3 +1,4 @@
+import type { CatalogState } from '../../../packages/catalog/index.ts';
 import {
   type ColumnSummary,
   columnsOf,
@@ -63,7 +64,7 @@ export function planShuffle(
   if (read.packs.length < 2 || settings.path === 'rows' || scan.operation.kind === 'nearest') return null;
   const isForced = settings.aggregation !== 'auto';
   const places = chooseSites(read, where, isForced);
-  const table = [...state.tables.values()].find(({ segments }) => segments[read.ordinal]?.id === read.id);
+  const table = tableOf(read, state);
   if (places.sites.length < 2 || !table) return null;
   const rewrites = knownRewrites.get(scan) ?? rewritesOf(scan);
   knownRewrites.set(scan, rewrites);
@@ -73,6 +74,10 @@ export function planShuffle(
   );
   const best = exact && leading ? (leading.costNs < exact.costNs ? leading : exact) : (exact ?? leading);
   return best && (isForced || best.costNs < borrowingCostNs(scan, best, layout)) ? best : null;
+}
+
+export function tableOf({ id, ordinal }: SegmentRead, { tables }: CatalogState): Table | undefined {
+  return [...tables.values()].find(({ segments }) => segments[ordinal]?.id === id);
 }
 
 /** The final reducer reads all that it holds. The rest goes to as few healthy nodes as will do. */

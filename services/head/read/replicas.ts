@@ -10,6 +10,8 @@ import {
 } from '../../../packages/core/index.ts';
 import type { Fleet } from '../fleet.ts';
 import type { QueryContext, Scatter, Whereabouts } from '../store.ts';
+import { Auction, type Standing } from './auction.ts';
+import type { Homes } from './homes.ts';
 
 /** A node that failed, or with `file`, one copy that did. */
 export interface Failure {
@@ -25,18 +27,6 @@ export interface Assignment<Item> {
   readonly node: NodeAddress;
   readonly items: Item[];
   /** Those of the items that read a file which the node lacks. */
-  readonly spanning: Item[];
-}
-
-/** A node's standing while items are dealt out. Health outweighs the files that it holds, and they outweigh its load. */
-interface Bid<Item> {
-  readonly node: NodeId;
-  /** Whether some or all of its copies are ruled out. */
-  readonly isTroubled: boolean;
-  readonly baseCost: number;
-  /** Of the files of the item in hand. */
-  heldCount: number;
-  readonly items: Item[];
   readonly spanning: Item[];
 }
 
@@ -69,13 +59,19 @@ export class NodeLoad {
   }
 }
 
+/** What a head knows of its nodes, whichever query asks. */
+export interface Knowledge {
+  readonly fleet: Fleet;
+  readonly load: NodeLoad;
+  readonly homes: Homes;
+}
+
 /** Where one query may read each file, given what has failed it so far. */
 export class Replicas {
   private readonly doubts = new Map<NodeId, number>();
 
   constructor(
-    private readonly fleet: Fleet,
-    private readonly load: NodeLoad,
+    private readonly head: Knowledge,
     private readonly context: QueryContext,
     private readonly failures: readonly Failure[] = [],
   ) {}
@@ -83,13 +79,13 @@ export class Replicas {
   without(failure: Failure): Replicas {
     // A failure that rules out nothing new would be met again for ever.
     if (this.failures.some(({ node, file }) => node === failure.node && file === failure.file)) throw failure.error;
-    return new Replicas(this.fleet, this.load, this.context, [...this.failures, failure]);
+    return new Replicas(this.head, this.context, [...this.failures, failure]);
   }
 
   /** Rules out a node that cannot reach its peers, and with it all that it has said of them. */
   withoutReporter(node: NodeId, error: SlicebaseError): Replicas {
     const believed = this.failures.filter(({ reporter }) => reporter !== node);
-    return new Replicas(this.fleet, this.load, this.context, believed).without({ node, error });
+    return new Replicas(this.head, this.context, believed).without({ node, error });
   }
 
   /** The nodes to try for a file, the healthy first. Throws, naming the cause, if there are none. */
@@ -100,38 +96,24 @@ export class Replicas {
   }
 
   /** Groups the items by node: beside most of their files, on healthy nodes, evenly or else on as few as will do. */
-  assign<Item>(work: Pick<Scatter<Item, Task>, 'files' | 'light'>, items: readonly Item[]): Assignment<Item>[] {
-    // This runs for every segment of every query, so it looks a node up once for each copy and allocates nothing.
-    const bids = new Map<NodeId, Bid<Item>>();
-    const bidders: Bid<Item>[] = [];
-    const offer = (node: NodeId, file: FileId | undefined): boolean => {
-      const bid = bids.get(node) ?? this.openBid(node, bids);
-      if (bid.isTroubled && !this.mayAsk(node, file)) return false;
-      if (bid.heldCount++ === 0) bidders.push(bid);
-      return true;
+  assign<Item>(work: Omit<Scatter<Item, Task>, 'task'>, items: readonly Item[]): Assignment<Item>[] {
+    const { homes } = this.head;
+    const { segments, light } = work;
+    const auction = new Auction<Item>(homes.nodes.length, (node) => this.standing(homes.nodes[node]), light ? -1 : 1);
+    const known = segments && homes.ofTable(segments.table);
+    let isTroubled = false;
+    const offerWhole = (node: number): void => {
+      const bid = auction.bidOf(node);
+      isTroubled ||= bid.isTroubled;
+      auction.raise(bid);
     };
-    const costOf = ({ baseCost, heldCount, items: given }: Bid<Item>): number =>
-      baseCost - heldCount * 2 ** 28 + (work.light ? -given.length : given.length);
-
-    const assignments: Assignment<Item>[] = [];
     for (const item of items) {
-      const files = work.files(item);
-      for (const file of files) {
-        let isOffered = false;
-        for (const node of this.placed(file)) isOffered = offer(node, file) || isOffered;
-        if (!isOffered) throw this.unavailable(file);
-      }
-      if (files.length === 0) for (const node of this.fleet.catalog.state.members.keys()) offer(node, undefined);
-      if (bidders.length === 0) throw this.unavailable(undefined);
-      let best = bidders[0];
-      for (const bid of bidders) if (costOf(bid) < costOf(best)) best = bid;
-      if (best.heldCount < files.length) best.spanning.push(item);
-      if (best.items.push(item) === 1) {
-        assignments.push({ node: this.address(best.node), items: best.items, spanning: best.spanning });
-      }
-      for (let bid = bidders.pop(); bid; bid = bidders.pop()) bid.heldCount = 0;
+      isTroubled = false;
+      if (segments) known?.forEach(segments.read(item), this.context.state, offerWhole);
+      if (isTroubled) auction.withdrawAll();
+      auction.award(item, auction.hasBidders ? 1 : this.offerEach(work.files(item), auction));
     }
-    return assignments;
+    return auction.winners.map(({ node, items, spanning }) => ({ node: this.address(node), items, spanning }));
   }
 
   request<Item, T extends Task>(work: Scatter<Item, T>, { node, items, spanning }: Assignment<Item>): TaskRequest<T> {
@@ -150,18 +132,27 @@ export class Replicas {
     return { node, holders };
   }
 
-  private openBid<Item>(node: NodeId, bids: Map<NodeId, Bid<Item>>): Bid<Item> {
-    const isTroubled = !this.fleet.address(node) || this.failures.some((failure) => failure.node === node);
-    const bid = {
-      node,
-      isTroubled,
-      baseCost: this.doubt(node) * 2 ** 44 + this.load.tasksOn(node),
-      heldCount: 0,
-      items: [],
-      spanning: [],
+  /** Has each node bid with those of the files that it may be asked for. Returns how many files there are. */
+  private offerEach<Item>(files: readonly FileId[], auction: Auction<Item>): number {
+    const offer = (nodes: Iterable<NodeId>, file: FileId | undefined): void => {
+      let isOffered = false;
+      for (const node of nodes) {
+        const bid = auction.bidOf(this.head.homes.numberOf(node));
+        if (bid.isTroubled && !this.mayAsk(node, file)) continue;
+        auction.raise(bid);
+        isOffered = true;
+      }
+      if (!isOffered) throw this.unavailable(file);
     };
-    bids.set(node, bid);
-    return bid;
+    for (const file of files) offer(this.placed(file), file);
+    if (files.length === 0) offer(this.head.fleet.catalog.state.members.keys(), undefined);
+    return files.length;
+  }
+
+  private standing(node: NodeId): Standing {
+    const { fleet, load } = this.head;
+    const isTroubled = !fleet.address(node) || this.failures.some((failure) => failure.node === node);
+    return { node, isTroubled, doubt: this.doubt(node), load: load.tasksOn(node) };
   }
 
   private usable(file: FileId): NodeId[] {
@@ -170,25 +161,24 @@ export class Replicas {
     return nodes;
   }
 
-  /** A file may move while a query runs, so the latest placement comes before the snapshot's. */
   private placed(file: FileId): readonly NodeId[] {
-    return (this.fleet.catalog.state.files.get(file) ?? this.context.state.files.get(file))?.nodes ?? [];
+    return this.head.homes.ofFile(file, this.context.state);
   }
 
   private mayAsk(node: NodeId, file: FileId | undefined): boolean {
     const failed = this.failures.some((failure) => failure.node === node && (failure.file ?? file) === file);
-    return !failed && this.fleet.address(node) !== undefined;
+    return !failed && this.head.fleet.address(node) !== undefined;
   }
 
   /** A silent node stays a last resort: it may be back before its heartbeats are. */
   private doubt(node: NodeId): number {
-    const doubt = this.doubts.get(node) ?? (this.fleet.isUp(node) ? Number(this.load.isSuspect(node)) : 2);
+    const doubt = this.doubts.get(node) ?? (this.head.fleet.isUp(node) ? Number(this.head.load.isSuspect(node)) : 2);
     this.doubts.set(node, doubt);
     return doubt;
   }
 
   private address(node: NodeId): NodeAddress {
-    return this.fleet.address(node) as NodeAddress;
+    return this.head.fleet.address(node) as NodeAddress;
   }
 
   private unavailable(file: FileId | undefined): SlicebaseError {

@@ -1,6 +1,6 @@
 import { CHUNK_ROWS, type Expr, filesOf, type Scan, type SegmentRead } from '../../../packages/core/index.ts';
 import type { QueryContext, Scatter, Whereabouts } from '../store.ts';
-import { planShuffle } from './plan-shuffle.ts';
+import { planShuffle, tableOf } from './plan-shuffle.ts';
 
 /** About how many values one task of a `rows` scan returns at most. */
 const WINDOW_CELLS = 2 ** 21;
@@ -15,9 +15,11 @@ export function scanWork(
     const plan = planShuffle(scan, read, where, context);
     return plan ? { ...read, shuffle: plan.shuffle } : read;
   };
+  const table = items.length > 1 ? tableOf(items[0], context.state) : undefined;
   return {
     items,
     files: filesOf,
+    segments: table && { table: table.id, read: (read) => read },
     task: (reads, where) => ({ ...scan, segments: reads.map((read) => planned(read, where)) }),
   };
 }
