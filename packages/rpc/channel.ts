@@ -34,6 +34,7 @@ export class RpcChannel {
   readonly address: string;
   readonly #client: Client;
   readonly #token: string | undefined;
+  #connectionCount = 0;
 
   constructor(address: string, { token, tls }: Credentials = {}) {
     const { host, port } = parseAddress(address);
@@ -53,6 +54,7 @@ export class RpcChannel {
       // TLS forbids an IP address as the server name. The certificate is still checked against `host`, above.
       ...(tls && isIP(host) ? { 'grpc.ssl_target_name_override': 'slicebase' } : {}),
     });
+    this.#countConnections();
   }
 
   stub<Name extends ServiceName>(name: Name): Stub<Name> {
@@ -172,14 +174,23 @@ export class RpcChannel {
    * in ticks, so that time for which this process was itself too busy to listen is not held against the peer.
    */
   #whenSilent(fail: (error: SlicebaseError) => void): NodeJS.Timeout {
+    const countBefore = this.#connectionCount;
     let ticksLeft = 10;
     const timer = setInterval(() => {
-      if (this.isConnected) clearInterval(timer);
+      // A connection that has come and gone since the last tick may have carried the call.
+      if (this.#connectionCount > countBefore) clearInterval(timer);
       else if (--ticksLeft === 0) {
         fail(new NotConnected(this.address, 'it did not answer in time'));
       }
     }, CONNECT_TIMEOUT_MS / ticksLeft);
     return timer;
+  }
+
+  #countConnections(): void {
+    const state = this.#state();
+    if (state === connectivityState.SHUTDOWN) return;
+    if (state === connectivityState.READY) this.#connectionCount++;
+    this.#client.getChannel().watchConnectivityState(state, Infinity, () => this.#countConnections());
   }
 
   #state(): connectivityState {
