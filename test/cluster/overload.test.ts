@@ -45,8 +45,31 @@ async function metric(name: string, processes = cluster.nodes): Promise<number> 
   return values.reduce((sum, value) => sum + Number(value), 0);
 }
 
+function untilRunning(count: number): Promise<void> {
+  return eventually(async () => expect(await metric('slicebase_queries_running', [head])).toBe(count));
+}
+
+/** A load that holds a place, and does no work, until the returned function sends its second row. */
+function stalledLoad(table: string): () => Promise<number> {
+  let release = (): void => undefined;
+  const released = new Promise<void>((resolve) => (release = resolve));
+  async function* batches() {
+    yield batchOf([BIGINT], [[1n]]);
+    await released;
+    yield batchOf([BIGINT], [[2n]]);
+  }
+  const loading = cluster
+    .connect([head], { failoverMs: 0 })
+    .load({ table, fields: [{ name: 'n', type: BIGINT }] }, batches());
+  return () => {
+    release();
+    return loading;
+  };
+}
+
 test('200 clients at once each get the right answer or "busy", and the head keeps nothing of them', async () => {
   const clients = Array.from({ length: CLIENTS }, () => new Session(cluster.connect([head])));
+  for (const { database } of clients) await database.status();
   const outcomes: string[] = [];
   // So that anything kept for a call weighs enough to show.
   const padding = `/* ${'-'.repeat(32 * KiB)} */`;
@@ -64,13 +87,11 @@ test('200 clients at once each get the right answer or "busy", and the head keep
   };
 
   // The first wave finds every place held, so the queue overflows however fast the queries are.
-  const holding = new AbortController();
-  for (let place = 0; place < PLACES; place++) {
-    const sql = 'SELECT n FROM generate_series(1, 1000000000000) AS s(n)';
-    await cluster.connect([head]).query({ sql }, { signal: holding.signal })[Symbol.asyncIterator]().next();
-  }
+  const holders = Array.from({ length: PLACES }, (_, place) => stalledLoad(`held_${place}`));
+  await untilRunning(PLACES);
   const first = wave();
-  await eventually(() => expect(outcomes).toEqual(Array(CLIENTS - QUEUE).fill(BUSY))).finally(() => holding.abort());
+  await eventually(() => expect(outcomes).toEqual(Array(CLIENTS - QUEUE).fill(BUSY)));
+  await Promise.all(holders.map((finish) => finish()));
   await first;
   expect(outcomes.slice(-QUEUE)).toEqual(Array(QUEUE).fill('right'));
 
@@ -99,23 +120,12 @@ test('cancelling a query stops its work on the nodes', async () => {
 });
 
 test('a head that is told to stop first finishes the load that is under way', async () => {
-  const database = cluster.connect([head], { failoverMs: 0 });
-  let release = (): void => undefined;
-  const released = new Promise<void>((resolve) => (release = resolve));
-  async function* batches() {
-    yield batchOf([BIGINT], [[1n]]);
-    await released;
-    yield batchOf([BIGINT], [[2n]]);
-  }
-  const untilRunning = (count: number): Promise<void> =>
-    eventually(async () => expect(await metric('slicebase_queries_running', [head])).toBe(count));
   await untilRunning(0);
-  const loading = database.load({ table: 'late', fields: [{ name: 'n', type: BIGINT }] }, batches());
+  const finish = stalledLoad('late');
   await untilRunning(1);
   const exit = head.terminate();
   await eventually(async () => expect(await head.isReady()).toBe(false));
-  release();
-  expect([await loading, await exit]).toEqual([2, 0]);
+  expect([await finish(), await exit]).toEqual([2, 0]);
   await head.start();
   expect(await new Session(cluster.database).value('SELECT sum(n) FROM late')).toBe('3');
 });
