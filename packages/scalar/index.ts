@@ -17,7 +17,7 @@ export { sumOf } from './typing/arithmetic.ts';
 export { callFunction } from './typing/calls.ts';
 export { canCast, castTo, typed } from './typing/casts.ts';
 export { alike, unify } from './typing/common-type.ts';
-export { compare, elementsOf, inList, inSet, isComparison, isDistinct } from './typing/comparison.ts';
+export { compare, elementsOf, inList, inSet, isComparison, isDistinct, MIRRORED } from './typing/comparison.ts';
 export { caseOf } from './typing/conditional.ts';
 export { fold } from './typing/fold.ts';
 export { and, condition, isNull, isTruth, not, or } from './typing/logic.ts';

@@ -130,6 +130,8 @@ export const IDENTICAL: Readonly<Record<string, readonly string[]>> = {
   'a quotient rounds as a numeric does': cases(`
     round(i / 2.0) ; (i / 2.0)::int ; round(-n / 1) ; ceil(n / 10) ; trunc(n / 10) ; round(100.0 * h / 8 + 1)
     round(coalesce(i / 2.0, 0.5)) ; round(abs(i / 2.0)) ; round(floor(i / 1.0) / 2) ; round((i / 2.0)::float8)
+    floor(id / 100.0 * 100) ; round(100 * (id / 200.0)) ; id::numeric / 100 * 100 = id ; floor(57 / 100.0 * 100)
+    width_bucket(id * 0.01, 0, 1, 100) ; width_bucket(n, 2.5, -0.5, 6) ; width_bucket(n, 1, 1, 2)
     round(i / 2.0 + 0::float8) ; round(CASE WHEN p THEN i / 2.0 ELSE f END)`),
   formats: cases(String.raw`
     to_char(ts, 'TZ|J|CC|RM|FMrm|FF3|FF1|OF|BC|A.M.|p.m.|TMMonth|IDDD|Y,YYY|IY I IYY|SSSSS|TZH:TZM|FXYYYY|DDSP')

@@ -91,16 +91,27 @@ function partial(compute: (x: number) => number): Kernel {
   });
 }
 
+function checkBuckets(areBoundsFit: boolean, count: bigint): void {
+  if (areBoundsFit && count > 0n && count < 2n ** 31n - 1n) return;
+  throw invalidArgument(
+    'width_bucket needs a number, two different finite bounds and a positive count',
+    SqlState.invalidArgumentForWidthBucket,
+  );
+}
+
 function widthBucket(x: number, low: number, high: number, count: bigint): bigint {
-  if (count <= 0n || count >= 2n ** 31n - 1n || low === high || !Number.isFinite(high - low) || Number.isNaN(x)) {
-    throw invalidArgument(
-      'width_bucket needs a number, two different finite bounds and a positive count',
-      SqlState.invalidArgumentForWidthBucket,
-    );
-  }
+  checkBuckets(low !== high && Number.isFinite(high - low) && !Number.isNaN(x), count);
   if (low < high ? x < low : x > low) return 0n;
   if (low < high ? x >= high : x <= high) return count + 1n;
   return BigInt(Math.min(Math.floor(Number(count) * ((x - low) / (high - low))), Number(count) - 1)) + 1n;
+}
+
+/** The three numbers are at one scale. */
+function exactBucket(x: bigint, low: bigint, high: bigint, count: bigint): bigint {
+  checkBuckets(low !== high, count);
+  if (low < high ? x < low : x > low) return 0n;
+  if (low < high ? x >= high : x <= high) return count + 1n;
+  return (count * (x - low)) / (high - low) + 1n;
 }
 
 /** Bits are those of an `integer` if the operands all fit one, and otherwise of a `bigint`. */
@@ -168,6 +179,7 @@ export const MATHS_FUNCTIONS: readonly Overload[] = [
     define(`${name}(double)`, DOUBLE, partial(Math[name])),
   ),
   define('width_bucket(double, double, double, whole)', INTEGER, perRow(widthBucket)),
+  define('width_bucket(exact, exact, exact, whole)', null, perRow(exactBucket)),
   bitwise('&', (a, b) => a & b),
   bitwise('|', (a, b) => a | b),
   bitwise('#', (a, b) => a ^ b),

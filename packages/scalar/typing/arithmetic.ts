@@ -12,7 +12,7 @@ import {
   type SumTerm,
   scaleOf,
 } from '../../core/index.ts';
-import { doubleFrom, isExactNumber, isNumber, isWhole } from '../functions/overload.ts';
+import { doubleFrom, isExactNumber, isNumber, isQuotient, isWhole } from '../functions/overload.ts';
 import { exactResult, magnitude, numericHolding } from '../functions/result-types.ts';
 import { converted, rescaled, typedLike } from './casts.ts';
 import { alike, noOperator } from './common-type.ts';
@@ -24,6 +24,9 @@ export interface OperandTerm {
   readonly negated: boolean;
   readonly operand: Operand;
 }
+
+/** Enough for parts in a million, and too little to take any but a huge dividend past 38 digits. */
+const MOST_FACTOR = 1_000_000n;
 
 /** How arithmetic on two numbers is done: exactly, or in one of the float types. */
 type Mode = 'exact' | 'real' | 'double';
@@ -110,12 +113,28 @@ function floatType(a: Expr, b: Expr): SqlType {
   return a.type.kind === 'real' && b.type.kind === 'real' ? REAL : doubleFrom([a.type, b.type]);
 }
 
+/** The divisions that constants were folded from. */
+const unfolded = new WeakMap<Expr, Expr>();
+
+/** `a / b * 100` as `a * 100 / b`, which is rounded once: 57 / 100.0 * 100 is 57, and not a little less. */
+function multipliedFirst(quotient: Expr, factor: Expr): Expr | undefined {
+  const written = unfolded.get(quotient) ?? quotient;
+  if (written.kind !== 'call' || written.name !== '/' || !isQuotient(written.type)) return undefined;
+  const [dividend, divisor] = written.operands;
+  if (factor.kind !== 'constant' || !isWhole(factor.type) || !isExactNumber(dividend.type)) return undefined;
+  return magnitude(factor) <= MOST_FACTOR ? division('/', product(dividend, factor), divisor) : undefined;
+}
+
 export function product(left: Operand, right: Operand): Expr {
   const pair = numberPair(left, right);
   if (!pair) return call('*', left, right);
   const [a, b] = pair;
   if (!isExactNumber(a.type) || !isExactNumber(b.type)) {
-    return folded({ kind: 'product', type: floatType(a, b), left: asFloat(a), right: asFloat(b) });
+    return (
+      multipliedFirst(a, b) ??
+      multipliedFirst(b, a) ??
+      folded({ kind: 'product', type: floatType(a, b), left: asFloat(a), right: asFloat(b) })
+    );
   }
   const type = exactResult([a.type, b.type], magnitude(a) * magnitude(b), scaleOf(a.type) + scaleOf(b.type));
   return folded({ kind: 'product', type, left: a, right: b });
@@ -125,7 +144,10 @@ export function division(name: '/' | '%', left: Operand, right: Operand): Expr {
   const pair = numberPair(left, right);
   if (!pair) return call(name, left, right);
   const operands = alike(pair, name);
-  return folded({ kind: 'call', type: divisionType(name, pair, operands), name, operands });
+  const written: Expr = { kind: 'call', type: divisionType(name, pair, operands), name, operands };
+  const result = folded(written);
+  if (result !== written) unfolded.set(result, written);
+  return result;
 }
 
 function divisionType(name: '/' | '%', [a, b]: readonly Expr[], aligned: readonly Expr[]): SqlType {

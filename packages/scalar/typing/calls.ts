@@ -10,12 +10,14 @@ import {
   TEXT,
   TIMESTAMP,
 } from '../../core/index.ts';
-import type { ParameterKind } from '../functions/overload.ts';
+import { isExactNumber, isWhole, type ParameterKind } from '../functions/overload.ts';
 import { overloadsOf } from '../functions/registry.ts';
 import { isUnconstrained } from '../functions/result-types.ts';
 import { division, wholeQuotient } from './arithmetic.ts';
-import { castTo, converted } from './casts.ts';
+import { castTo, converted, typedLike } from './casts.ts';
+import { alike } from './common-type.ts';
 import { choiceOf, nullIf } from './conditional.ts';
+import { folded } from './fold.ts';
 import { matchScore } from './match-score.ts';
 import { describeType, isTyped, type Operand } from './operand.ts';
 import { resolveCall } from './resolve.ts';
@@ -43,6 +45,17 @@ const toPlaces = taking(1, 2, ([x, places], name) => {
   return resolveCall(name, places ? [x, places] : [x]);
 });
 
+/** With a numeric and no float it is exact, so that 0.29 falls on the edge of its bucket and not below it. */
+const widthBucket = taking(4, 4, (operands, name) => {
+  const numbers = operands.slice(0, 3);
+  const types = numbers.filter(isTyped).map(({ type }) => type);
+  if (!types.every(isExactNumber) || types.every(isWhole)) return resolveCall(name, operands);
+  const count = typedLike(operands[3], INTEGER);
+  return isWhole(count.type)
+    ? folded({ kind: 'call', type: INTEGER, name, operands: [...alike(numbers), count] })
+    : null;
+});
+
 /** The functions that a signature cannot describe. */
 const CONSTRUCTORS = new Map<string, Constructor>([
   ['coalesce', choice],
@@ -53,6 +66,7 @@ const CONSTRUCTORS = new Map<string, Constructor>([
   ['div', taking(2, 2, ([a, b]) => wholeQuotient(a, b))],
   ['round', toPlaces],
   ['trunc', toPlaces],
+  ['width_bucket', widthBucket],
   ['date_part', taking(2, 2, datePart)],
   ['date', taking(1, 1, ([x]) => castTo(x, DATE, 'explicit'))],
   ['text', taking(1, 1, ([x]) => castTo(x, TEXT, 'explicit'))],

@@ -1,4 +1,13 @@
-import { BOOLEAN, columnRef, columnsOf, constant, type Expr, unsupported } from '../../../core/index.ts';
+import {
+  BOOLEAN,
+  type Comparison,
+  columnRef,
+  columnsOf,
+  constant,
+  type Expr,
+  unsupported,
+} from '../../../core/index.ts';
+import { MIRRORED } from '../../../scalar/index.ts';
 import { aggregate, columnRefs, filter, join, project, type Relation, sort } from '../../relation.ts';
 import { exprsOf, mapColumns, mapInputs, someRelation } from '../../rewrite.ts';
 import { OUTER_COLUMNS } from '../context.ts';
@@ -19,8 +28,33 @@ export function decorrelate(relation: Relation, values: readonly Expr[]): Decorr
   if (values.length === 0) return { relation, keys: [] };
   const lifted = lift(relation);
   if (isCorrelated(lifted.relation)) throw refusal();
-  const outerValue = (expr: Expr): Expr => mapColumns(expr, ({ index }) => values[index - OUTER_COLUMNS]);
-  return { ...lifted, keys: lifted.keys.map(([outer, inner]) => [outerValue(outer), inner]) };
+  return { ...lifted, keys: lifted.keys.map(([outer, inner]) => [outerValue(outer, values), inner]) };
+}
+
+function outerValue(expr: Expr, values: readonly Expr[]): Expr {
+  return mapColumns(expr, ({ index }) => values[index - OUTER_COLUMNS]);
+}
+
+/**
+ * `EXISTS (… WHERE outer < inner AND rest)` as `outer < ANY (SELECT inner … WHERE rest)`. Null unless exactly one condition
+ * is such an inequality.
+ */
+export function asInequality(
+  relation: Relation,
+  values: readonly Expr[],
+): { op: Comparison; value: Expr; relation: Relation } | null {
+  if (relation.kind === 'project') return asInequality(relation.input, values);
+  if (relation.kind !== 'filter') return null;
+  const [test, second] = relation.conditions.filter((condition) => readsOuter(condition) && !correlation(condition));
+  if (test?.kind !== 'compare' || second) return null;
+  const [outer, inner] = correlation({ ...test, op: '=' }) ?? [];
+  if (!outer || !inner) return null;
+  const rest = relation.conditions.filter((condition) => condition !== test);
+  return {
+    op: outer === test.left ? test.op : MIRRORED[test.op],
+    value: outerValue(outer, values),
+    relation: project(filter(relation.input, rest), [inner]),
+  };
 }
 
 function refusal(): Error {

@@ -37,12 +37,13 @@ import { bindWindowCall, isWindowFunction, sortKey } from './window.ts';
 const AGGREGATE_FIELDS = ['agg_star', 'agg_distinct', 'agg_filter', 'agg_within_group', 'agg_order'] as const;
 
 /** PostgreSQL's other aggregates. Taken for plain functions, they would have their operands blamed on GROUP BY. */
-const MISSING = /^((array|jsonb?|jsonb?_object|range)_agg|bit_(and|or|xor)|corr|covar_(pop|samp)|regr_\w+)$/;
+const MISSING = /^((jsonb?|jsonb?_object|range)_agg|bit_(and|or|xor)|corr|covar_(pop|samp)|regr_\w+)$/;
 
 export function bindCall(clause: Clause, call: FuncCall): Operand {
   const { source } = clause.context;
   allowOnly(source, call, ['funcname', 'funcformat', 'args', 'over', ...AGGREGATE_FIELDS]);
   const name = builtinName(call.funcname);
+  if (name === 'array_agg') throw source.unsupported('array_agg; string_agg joins text', call.location);
   if (MISSING.test(name)) throw source.unsupported(`the function ${name}`, call.location);
   if (name === 'timezone') throw source.unsupported('AT TIME ZONE, with every timestamp in UTC,', call.location);
   if (call.over && isAggregate(name)) {

@@ -1,5 +1,14 @@
 import type { Node, SelectStmt, SubLink } from 'libpg-query';
-import { BIGINT, BOOLEAN, type Comparison, columnRef, constant, type Expr, SqlState } from '../../../core/index.ts';
+import {
+  type AggregateCall,
+  BIGINT,
+  BOOLEAN,
+  type Comparison,
+  columnRef,
+  constant,
+  type Expr,
+  SqlState,
+} from '../../../core/index.ts';
 import {
   aggregateCall,
   alike,
@@ -8,6 +17,7 @@ import {
   compare,
   isComparison,
   isNull,
+  isTruth,
   not,
   type Operand,
   or,
@@ -16,7 +26,7 @@ import { aggregate, columnRefs, filter, project, type Relation } from '../../rel
 import { subqueryExpr } from '../../subquery.ts';
 import { as, builtinName } from '../../syntax/nodes.ts';
 import type { Clause } from '../context.ts';
-import { type Decorrelated, decorrelate } from './decorrelate.ts';
+import { asInequality, type Decorrelated, decorrelate } from './decorrelate.ts';
 import { rowOf } from './operators.ts';
 
 const NEGATIONS: Readonly<Record<Comparison, Comparison>> = {
@@ -51,7 +61,10 @@ export function bindSubLink(clause: Clause, link: SubLink): Expr {
       `this subquery must return ${width === 1 ? 'one column' : `${width} columns`}`,
     );
   };
-  if (link.subLinkType === 'EXISTS_SUBLINK') return exists(separate(relation));
+  if (link.subLinkType === 'EXISTS_SUBLINK') {
+    const test = asInequality(relation, outer.values);
+    return test ? isTruth(pastExtreme(test.op, test.value, test.relation, separate), true) : exists(separate(relation));
+  }
   if (link.subLinkType === 'EXPR_SUBLINK') {
     checkWidth(1);
     return scalar(separate(relation));
@@ -131,17 +144,26 @@ function nullCases(pairs: readonly Expr[][]): NullCase[] {
   return cases.slice(1);
 }
 
-/** `value op ANY (subquery)` for an inequality, which only the subquery's extremes can decide. */
-function beyond(op: Comparison, value: Operand, relation: Relation, separate: Separate): Expr {
+/** An aggregate of all the subquery's rows, for each enclosing row. */
+function overall(relation: Relation, separate: Separate, call: AggregateCall): Expr {
+  return scalar(separate(aggregate(relation, [], [call])));
+}
+
+/** Whether an inequality holds for any value of the subquery that is not NULL, which its extremes decide. */
+function pastExtreme(op: Comparison, value: Operand, relation: Relation, separate: Separate): Expr {
   const column = columnRef(relation.types[0], 0);
-  const overall = (name: string, operands: Expr[], only: Expr | null = null): Expr =>
-    scalar(separate(aggregate(relation, [], [aggregateCall(name, operands, { distinct: false, filter: only })])));
   const extremes = op === '<>' ? ['min', 'max'] : [op[0] === '<' ? 'max' : 'min'];
-  const found = or(extremes.map((name) => compare(op, value, overall(name, [column]))));
-  const isZero = (count: Expr): Expr => compare('=', count, constant(BIGINT, 0n));
+  return or(extremes.map((name) => compare(op, value, overall(relation, separate, aggregateCall(name, [column])))));
+}
+
+/** `value op ANY (subquery)` for an inequality. */
+function beyond(op: Comparison, value: Operand, relation: Relation, separate: Separate): Expr {
+  const found = pastExtreme(op, value, relation, separate);
+  const hasNone = (only: Expr | null): Expr =>
+    compare('=', overall(relation, separate, aggregateCall('count', [], { filter: only })), constant(BIGINT, 0n));
   const branches = [
-    { when: isZero(overall('count', [])), result: FALSE },
-    { when: isZero(overall('count', [], isNull(column))), result: found },
+    { when: hasNone(null), result: FALSE },
+    { when: hasNone(isNull(columnRef(relation.types[0], 0))), result: found },
   ];
   return caseOf(branches, or([found, UNKNOWN]));
 }
