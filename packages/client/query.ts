@@ -1,4 +1,4 @@
-import { asError, type Field, type QueryEvent, typeName } from '../core/index.ts';
+import { asError, declaredTypeName, type Field, type QueryEvent } from '../core/index.ts';
 import { checkOptionNames } from './errors.ts';
 import type { Input } from './parameters.ts';
 import { distinctNames, objectsOf, type Row } from './rows.ts';
@@ -30,7 +30,7 @@ export interface Result<R = Row> {
 type Start = (options: QueryOptions) => AsyncIterable<QueryEvent>;
 
 export function columnsOf(fields: readonly Field[]): Column[] {
-  return distinctNames(fields).map((name, index) => ({ name, type: typeName(fields[index].type) }));
+  return distinctNames(fields).map((name, index) => ({ name, type: declaredTypeName(fields[index]) }));
 }
 
 /** An answer not yet asked for. Await it for all its rows, or iterate it to take them as they come. */

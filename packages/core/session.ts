@@ -117,7 +117,7 @@ export class Session {
     } catch (thrown) {
       const error = asError(thrown);
       const inDoubt = IN_DOUBT.has(error.code);
-      if (inDoubt && !returnsRows && !isPlainRead(sql)) this.writeCount++;
+      if (inDoubt && !isCounted && (isReturning || !returnsRows) && !isPlainRead(sql)) this.writeCount++;
       if (error.code === SqlState.insufficientPrivilege && this.#block?.readOnly) {
         throw new SlicebaseError(SqlState.readOnlyTransaction, 'cannot write in a read-only transaction');
       }

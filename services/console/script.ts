@@ -75,9 +75,15 @@ export class Script {
   }
 
   /** Runs only the last statement, under the settings that the others make, and as a reader: no write is repeated. */
-  look(database: Database, options: CallOptions): AsyncIterable<QueryEvent> {
+  async *look(database: Database, options: CallOptions): AsyncIterable<QueryEvent> {
     const settings = this.#statements.slice(0, -1).filter(({ text }) => SETTING.test(text));
-    return this.#runAfter(settings, new Session(database), { ...options, role: 'read' });
+    try {
+      yield* this.#runAfter(settings, new Session(database), { ...options, role: 'read' });
+    } catch (thrown) {
+      if (asError(thrown).code !== SqlState.insufficientPrivilege) throw thrown;
+      const message = 'a download runs its statement again, so it cannot be one that writes';
+      throw new SlicebaseError(SqlState.insufficientPrivilege, message, { cause: thrown });
+    }
   }
 
   async *#runAfter(earlier: readonly ScriptStatement[], session: Session, options: CallOptions) {

@@ -1,14 +1,22 @@
-import { type Database, type Field, isFloat, isInteger, type NodeId, typeName } from '../../packages/core/index.ts';
+import {
+  type Database,
+  declaredTypeName,
+  type Field,
+  isFloat,
+  isInteger,
+  type NodeId,
+} from '../../packages/core/index.ts';
 import { Ring } from '../../packages/ring/index.ts';
 import type { RouteCall } from '../../packages/rpc/index.ts';
 import type { ColumnView, StatusView, TablesView } from './protocol.ts';
 
 const RING_POSITIONS = 180;
 
-export function columnView({ name, type }: Field): ColumnView {
+export function columnView(field: Field): ColumnView {
+  const { name, type } = field;
   const isNumber = isInteger(type) || isFloat(type) || type.kind === 'numeric';
   const isTime = type.kind === 'date' || type.kind === 'timestamp';
-  return { name, type: typeName(type), family: isNumber ? 'number' : isTime ? 'time' : 'other' };
+  return { name, type: declaredTypeName(field), family: isNumber ? 'number' : isTime ? 'time' : 'other' };
 }
 
 export async function tablesView(database: Database, { role, signal }: RouteCall): Promise<TablesView> {

@@ -242,6 +242,9 @@ describe.each([
       rowCount: 1,
       rejectedCount: 1,
     });
+    expect((await db.tables()).find(({ name }) => name === 'codes')?.columns).toEqual([
+      { name: 'code', type: 'varchar(2)' },
+    ]);
     await expect(db.load('staging.u', [{ n: 1 }])).rejects.toThrow('not in the schema public');
     for (const table of ['public.u', '"u.v"', 'u.v']) await db.load(table, [{ n: 1 }]);
     expect((await db.sql`SELECT count(*) FROM u, "u.v"`).rows).toEqual([{ count: 2n }]);

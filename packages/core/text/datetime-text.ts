@@ -76,6 +76,6 @@ export function parseDateTime(
   if (!isDate || minute > 59 || second > 60 || micros > 86_400e6 || (fields.half && written > 12)) {
     throw new SlicebaseError(SqlState.datetimeFieldOverflow, `date/time field value out of range: ${quoted(text)}`);
   }
-  const zoneMicros = offsetSeconds(fields.offset ?? '') * (fields.sign === '-' ? -1e6 : 1e6);
+  const zoneMicros = fields.offset ? offsetSeconds(fields.offset) * (fields.sign === '-' ? -1e6 : 1e6) : 0;
   return { days: daysFromCivil(year, month, day), micros, zoneMicros };
 }
