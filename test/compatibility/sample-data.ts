@@ -18,11 +18,12 @@ export const QUERIES = [
   'SELECT region, count(*), sum(id), sum(rare), count(sparse), sum(added) FROM long GROUP BY region ORDER BY region',
   'SELECT * FROM long WHERE id BETWEEN 4094 AND 4098 ORDER BY id',
   'SELECT count(*) FROM "No Rows"',
+  "SELECT column_name, column_default, character_maximum_length FROM information_schema.columns WHERE table_name = 'No Rows'",
 ];
 
 export const BITMAP_QUERIES = ['[1]', '[1,9007199254740991]&[2]'];
 
-/** Every type in each of its encodings, split column groups, sparse slices, deletes and an added column. */
+/** Every type in each of its encodings, split column groups, sparse slices, deletes, an added column and renames. */
 export async function fill(db: Client): Promise<void> {
   await db.query(`CREATE TABLE every_type (
     id bigint PRIMARY KEY, flag boolean, small smallint, whole integer, amount numeric(38,4), price real,
@@ -48,7 +49,9 @@ export async function fill(db: Client): Promise<void> {
   await db.load('long', Array.from({ length: 8192 }, rowOf));
   await db.query('DELETE FROM long WHERE id % 1024 = 0');
   await db.query('ALTER TABLE long ADD COLUMN added integer DEFAULT 5');
-  await db.query('CREATE TABLE "No Rows" (day date)');
+  await db.query('CREATE TABLE unnamed (day date DEFAULT current_date, letters varchar(2))');
+  await db.query('ALTER TABLE unnamed RENAME letters TO code');
+  await db.query('ALTER TABLE unnamed RENAME TO "No Rows"');
 
   await db.bitmaps.put(1, [0, 65_536, 2 ** 32 - 1]);
   await db.bitmaps.put(2, [5, 65_536]);
