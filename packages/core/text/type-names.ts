@@ -56,6 +56,7 @@ export function typeNamed(name: string, modifiers: readonly number[] = [], isArr
     throw new SlicebaseError(SqlState.undefinedObject, `type ${quoted(name)} is not supported; use ${choices}`);
   }
   if (isArray && type.kind !== 'text') throw unsupported(`an array of ${name} (the one array type is text[])`);
+  if (isArray && modifiers.length > 0) throw unsupported('a length for the elements of an array');
   if (isArray) return TEXT_ARRAY;
   if (modifiers.length === 0) return type;
   const [first, second = 0] = modifiers;
