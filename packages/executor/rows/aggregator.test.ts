@@ -4,17 +4,20 @@ import {
   type AggregateCall,
   batchOf,
   columnRef,
+  compareValues,
   DEFAULT_SETTINGS,
   DOUBLE,
   decodeMessage,
   encodeMessage,
   INTEGER,
+  INTERVAL,
   numericType,
   ratioToDouble,
   rowsOf,
   type SqlType,
   type TaskContext,
   type Value,
+  valuesOf,
   zeroCounters,
 } from '../../core/index.ts';
 import { aggregateCall, inputOf, numberLiteral } from '../../scalar/index.ts';
@@ -90,6 +93,50 @@ test('percentiles count every value, though values that seldom repeat are not ha
   expect(whole.finish().flatMap(rowsOf)).toEqual(expected);
 });
 
+test('a percentile of floats is the one that a sort finds', () => {
+  const operand = columnRef(DOUBLE, 1);
+  const value = fc.oneof(fc.integer({ min: -3, max: 3 }), fc.double(), fc.constantFrom(1 / 0, -1 / 0, Number.NaN));
+  // Long runs of one value are counted rather than listed, and the two must add up.
+  const part = fc.tuple(fc.array(fc.option(value), { minLength: 1 }), fc.constantFrom(1, 1, 400));
+  const fractions = fc.constantFrom('0', '0.1', '0.5', '0.75', '0.999', '1');
+  fc.assert(
+    fc.property(
+      fc.array(part, { minLength: 1, maxLength: 3 }),
+      fractions,
+      fc.boolean(),
+      (given, fraction, descending) => {
+        const parts = given.map(([values, times]) =>
+          values.flatMap((one) => new Array<number | null>(times).fill(one)),
+        );
+        const sorted = parts.flat().flatMap((one) => (one === null ? [] : one + 0));
+        sorted.sort((a, b) => compareValues(a, b) * (descending ? -1 : 1));
+        const place = Number(fraction) * (sorted.length - 1);
+        const [low, high] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+        const discrete = sorted[Math.max(Math.ceil(Number(fraction) * sorted.length) - 1, 0)];
+        const continuous = place % 1 === 0 ? low : low + (place % 1) * (high - low);
+        const calls = ['percentile_disc', 'percentile_cont'].map((name) =>
+          aggregateCall(name, [numberLiteral(fraction)], { within: { operand, descending } }),
+        );
+        const rows = parts.map((values) => values.map((one) => [0n, one]));
+        expect(aggregate(DOUBLE, calls, rows)).toEqual([
+          sorted.length > 0 ? [0n, discrete, continuous] : [0n, null, null],
+        ]);
+      },
+    ),
+    { seed: 1, numRuns: 150 },
+  );
+});
+
+test("a percentile's memory follows its distinct values, not its rows", () => {
+  const within = { operand: columnRef(INTEGER, 1), descending: false };
+  const call = aggregateCall('percentile_disc', [numberLiteral('0.5')], { within });
+  const node = new Aggregator(keys, [call], newContext({ ...DEFAULT_SETTINGS, queryMemoryBytes: 2 ** 20 }));
+  const rows = Array.from({ length: 5000 }, (_, row) => [0n, BigInt(row)]);
+  const input = inputOf(batchOf([INTEGER, INTEGER], rows));
+  for (let batch = 0; batch < 200; batch++) node.add(input);
+  expect(node.finish().flatMap(rowsOf)).toEqual([[0n, 2499n]]);
+});
+
 /** A double as a whole number of 2^-1074, by doubling until it is whole. */
 function units(value: number): bigint {
   let shift = 1074n;
@@ -111,6 +158,23 @@ test('a float sum and variance are the exact ones, rounded once', () => {
     }),
     { seed: 1, numRuns: 100 },
   );
+});
+
+test('a partial may have more rows than groups', () => {
+  const span = { months: 1, days: 2, microseconds: 3n };
+  const sums = [aggregateCall('sum', [columnRef(INTERVAL, 1)])];
+  const head = new Aggregator(keys, sums, newContext());
+  head.merge(
+    batchOf(
+      [INTEGER, INTERVAL],
+      [
+        [7n, span],
+        [7n, span],
+      ],
+    ),
+  );
+  const [{ columns }] = head.partials();
+  expect(columns.map(valuesOf)).toEqual([[7n], [{ months: 2, days: 4, microseconds: 6n }]]);
 });
 
 test('a sum overflows only if the whole of it does', () => {

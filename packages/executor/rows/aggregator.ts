@@ -64,6 +64,11 @@ export class Aggregator {
   }
 
   merge(partial: Batch): void {
+    // Unless a call keeps values, a partial has about a row for each of its groups, and there is no need to grow by steps.
+    if (!this.aggregates.some(({ distinct, within }) => distinct || within)) {
+      this.table.expect(partial.rowCount);
+      for (const accumulator of this.accumulators) accumulator.reserve(partial.rowCount);
+    }
     // In steps, so that a huge partial meets the budget and the deadline on its way in.
     for (let start = 0; start < partial.rowCount; start += CHUNK_ROWS) {
       const { columns, rowCount } = sliceBatch(partial, start, start + CHUNK_ROWS);

@@ -1,5 +1,5 @@
 import { type Column, type SqlType, sliceColumn, takeColumn } from '../../core/index.ts';
-import { DenseCache } from './dense-cache.ts';
+import { DenseCache, type LookUp } from './dense-cache.ts';
 import { KeyCodec } from './key-codec.ts';
 
 /** Rows encoded at a time, so that their words stay in cache. */
@@ -20,16 +20,24 @@ export class GroupTable {
    * other keys are seldom fetched to be compared.
    */
   private slots = new Int32Array(64);
-  private words: Int32Array;
+  /** The keys with lower ids are in `slots`. The rest were numbered by `dense`, and are hashed only if it gives up. */
+  private hashedCount = 0;
+  private words = new Int32Array(0);
+  private expectedSize = 0;
 
   constructor(types: readonly SqlType[]) {
     this.codecs = types.map((type) => new KeyCodec(type));
     this.stride = 2 * types.length;
-    this.words = new Int32Array((this.slots.length / 2) * this.stride);
   }
 
   get sizeBytes(): number {
-    return this.codecs.reduce((total, codec) => total + codec.sizeBytes, this.slots.byteLength + this.words.byteLength);
+    const ownBytes = this.slots.byteLength + this.words.byteLength + this.dense.sizeBytes;
+    return this.codecs.reduce((total, codec) => total + codec.sizeBytes, ownBytes);
+  }
+
+  /** Says that there will be at least so many keys, so that the table grows to that in one step. */
+  expect(size: number): void {
+    this.expectedSize = size;
   }
 
   /** Each row's id, adding the keys that are new. */
@@ -53,13 +61,24 @@ export class GroupTable {
       if (adding && rowCount > 0) this.size = 1;
       return new Int32Array(rowCount).fill(this.size - 1);
     }
-    const probeSome = (rows: Uint32Array): Int32Array =>
-      this.probeAll(
-        columns.map((column) => takeColumn(column, rows)),
-        rows.length,
-        adding,
-      );
-    return this.dense.resolve(columns, rowCount, probeSome) ?? this.probeAll(columns, rowCount, adding);
+    const lookUp: LookUp = (rows, areNew) => {
+      if (areNew && !adding) return new Int32Array(rows.length).fill(-1);
+      const keys = rows.length === rowCount ? columns : columns.map((column) => takeColumn(column, rows));
+      return areNew ? this.append(keys, rows.length) : this.probeAll(keys, rows.length, adding);
+    };
+    return this.dense.resolve(columns, rowCount, this.size, lookUp) ?? this.probeAll(columns, rowCount, adding);
+  }
+
+  private append(columns: readonly Column[], rowCount: number): Int32Array {
+    this.reserveWords(this.size + rowCount);
+    const { words, stride, size } = this;
+    this.codecs.forEach((codec, index) => {
+      codec.encode(columns[index], { words, offset: size * stride + 2 * index, stride }, true);
+    });
+    const ids = new Int32Array(rowCount);
+    for (let row = 0; row < rowCount; row++) ids[row] = size + row;
+    this.size += rowCount;
+    return ids;
   }
 
   private probeAll(columns: readonly Column[], rowCount: number, adding: boolean): Int32Array {
@@ -71,8 +90,11 @@ export class GroupTable {
       this.codecs.forEach((codec, index) => {
         codec.encode(sliceColumn(columns[index], start, end), { words, offset: 2 * index, stride }, adding);
       });
-      if (adding) this.reserve(this.size + end - start);
+      const mostKeys = this.size + (adding ? end - start : 0);
+      this.reserveWords(mostKeys);
+      this.reserveSlots(mostKeys);
       this.probe(words, ids.subarray(start, end), adding);
+      this.hashedCount = this.size;
     }
     return ids;
   }
@@ -101,19 +123,29 @@ export class GroupTable {
     }
   }
 
-  private reserve(size: number): void {
-    if (size * 2 <= this.slots.length) return;
+  private reserveWords(size: number): void {
     const { stride } = this;
-    const slots = new Int32Array(2 ** Math.ceil(Math.log2(size * 2)));
-    const words = new Int32Array((slots.length / 2) * stride);
+    if (size * stride <= this.words.length) return;
+    const words = new Int32Array(this.capacityFor(size) * stride);
     words.set(this.words.subarray(0, this.size * stride));
+    this.words = words;
+  }
+
+  /** Also hashes the keys that have not been. */
+  private reserveSlots(size: number): void {
+    if (size * 2 > this.slots.length) [this.slots, this.hashedCount] = [new Int32Array(2 * this.capacityFor(size)), 0];
+    if (this.hashedCount === this.size) return;
+    const { slots, words, stride } = this;
     const hashes = new Int32Array(Math.min(this.size, BLOCK_ROWS));
-    for (let firstId = 0; firstId < this.size; firstId += BLOCK_ROWS) {
+    for (let firstId = this.hashedCount; firstId < this.size; firstId += BLOCK_ROWS) {
       const block = hashes.subarray(0, this.size - firstId);
       hashBlock(words.subarray(firstId * stride), stride, slots, block);
       placeDistinct(slots, block, firstId);
     }
-    [this.slots, this.words] = [slots, words];
+  }
+
+  private capacityFor(size: number): number {
+    return 2 ** Math.ceil(Math.log2(Math.max(size, this.expectedSize)));
   }
 }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BIGINT, compareValues, rowsOf, type Value } from '../../core/index.ts';
+import { BIGINT, batchOf, compareValues, rowsOf, type Value } from '../../core/index.ts';
 import { compareDirected, GroupTable, numberColumn, sortedRows } from '../index.ts';
 import { awkwardRows, columnsOfRows } from '../testing/index.ts';
 
@@ -31,6 +31,29 @@ test('a group table keeps its keys as it grows', () => {
   const table = new GroupTable([BIGINT]);
   const ids = table.assign([numberColumn(BIGINT, values, null)], values.length);
   expect(ids.every((id, row) => id === row % 30_000)).toBe(true);
+});
+
+test('a group table keeps its ids while ranges of small keys grow, and when they outgrow an array', () => {
+  const cell = (reach: number) => fc.option(fc.bigInt(BigInt(-reach), BigInt(reach)), { freq: 20 });
+  const batch = fc
+    .constantFrom(1, 2, 3, 5, 8, 1000)
+    .chain((reach) => fc.array(fc.tuple(cell(reach), cell(2)), { size: 'large' }));
+  const origins = fc.constantFrom(0n, 2n ** 53n - 9n);
+  fc.assert(
+    fc.property(fc.array(fc.tuple(batch, fc.boolean())), origins, (steps, origin) => {
+      const table = new GroupTable([BIGINT, BIGINT]);
+      const known = new Map<string, number>();
+      for (const [rows, adding] of steps) {
+        const keys = rows.map(([a, b]) => [a === null ? null : origin + a, b]);
+        const { columns } = batchOf([BIGINT, BIGINT], keys);
+        const ids = adding ? table.assign(columns, rows.length) : table.find(columns, rows.length);
+        if (adding) for (const key of keys.map(String)) known.set(key, known.get(key) ?? known.size);
+        expect([...ids]).toEqual(keys.map((key) => known.get(String(key)) ?? -1));
+      }
+      expect(rowsOf({ rowCount: table.size, columns: table.keys() }).map(String)).toEqual([...known.keys()]);
+    }),
+    { ...seeded, numRuns: 60 },
+  );
 });
 
 test('the radix sort gives the order of a stable comparison sort', () => {

@@ -34,15 +34,55 @@ export function compareDirected(a: Value, b: Value, { descending, nullsFirst }: 
 export function sortedRows(keys: readonly SortColumn[], rowCount: number, checkpoint?: () => void): Uint32Array {
   let rows = allRows(rowCount);
   if (rowCount < RADIX_ROWS) return rows.sort((a, b) => compareRows(keys, a, b));
+  for (const words of packed(digitsOf(keys, checkpoint))) rows = sortByWords(rows, words);
+  return rows;
+}
+
+/** A number for each row, below `2 ** bits`, that sorts ascending. */
+interface Digits {
+  readonly words: Uint32Array;
+  readonly bits: number;
+}
+
+/** Least significant first. */
+function* digitsOf(keys: readonly SortColumn[], checkpoint?: () => void): Generator<Digits> {
   for (const { column, descending, nullsFirst } of keys.toReversed()) {
+    const { nulls } = column;
     for (const words of orderWords(column)) {
       checkpoint?.();
-      if (column.nulls) for (let row = 0; row < rowCount; row++) if (column.nulls[row]) words[row] = 0;
-      rows = sortByWords(rows, words, descending);
+      if (nulls) for (let row = 0; row < words.length; row++) if (nulls[row]) words[row] = 0;
+      yield directed(words, descending);
     }
-    if (column.nulls) rows = sortByWords(rows, new Uint32Array(column.nulls), nullsFirst);
+    if (nulls) yield directed(new Uint32Array(nulls), nullsFirst);
   }
-  return rows;
+}
+
+function directed(words: Uint32Array, isReversed: boolean): Digits {
+  let used = 0;
+  for (let row = 0; row < words.length; row++) used |= words[row];
+  if (isReversed) for (let row = 0; row < words.length; row++) words[row] ^= used;
+  return { words, bits: 32 - Math.clz32(used) };
+}
+
+/** Narrow keys share a word, which then takes one pass over the rows in place of several. */
+function* packed(digits: Iterable<Digits>): Generator<Uint32Array> {
+  let low: Uint32Array | undefined;
+  let lowBits = 0;
+  for (const { words, bits } of digits) {
+    if (bits === 0) continue;
+    if (low && lowBits + bits <= 32) {
+      shiftInto(low, words, lowBits);
+      lowBits += bits;
+    } else {
+      if (low) yield low;
+      [low, lowBits] = [words, bits];
+    }
+  }
+  if (low) yield low;
+}
+
+function shiftInto(low: Uint32Array, high: Uint32Array, shift: number): void {
+  for (let row = 0; row < low.length; row++) low[row] |= high[row] << shift;
 }
 
 function compareRows(keys: readonly SortColumn[], a: number, b: number): number {
@@ -121,14 +161,13 @@ function ranks<T>(values: readonly T[], compare: (a: T, b: T) => number): Uint32
 }
 
 /** Stable. Overwrites both arrays. */
-function sortByWords(order: Uint32Array, wordOfRow: Uint32Array, reversed: boolean): Uint32Array {
+function sortByWords(order: Uint32Array, wordOfRow: Uint32Array): Uint32Array {
   const { length } = order;
-  const flip = reversed ? -1 : 0;
   let [rows, words]: Uint32Array[] = [order, new Uint32Array(length)];
   let varying = 0;
   let isSorted = true;
   for (let i = 0; i < length; i++) {
-    words[i] = wordOfRow[order[i]] ^ flip;
+    words[i] = wordOfRow[order[i]];
     varying |= words[i] ^ words[0];
     if (i > 0 && words[i] < words[i - 1]) isSorted = false;
   }

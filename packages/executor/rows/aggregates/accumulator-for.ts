@@ -17,13 +17,17 @@ export function accumulatorFor(call: AggregateCall): Accumulator {
   const { type } = call.operand;
   if (within) {
     const isPercentile = name.startsWith('percentile_');
-    return new ValueCounts(type, (tally, groupCount) => orderedResults(call, within, tally, groupCount), isPercentile);
+    return new ValueCounts(
+      type,
+      (tallies, groupCount) => orderedResults(call, within, tallies, groupCount),
+      isPercentile,
+    );
   }
   if (call.distinct) {
-    return new ValueCounts(type, ({ groups, values }, groupCount) => {
+    return new ValueCounts(type, (tallies, groupCount) => {
       const plain = accumulatorFor({ ...call, distinct: false });
       plain.reserve(groupCount);
-      plain.add(groups, values);
+      for (const { groups, values } of tallies) plain.add(groups, values);
       return plain.results(groupCount);
     });
   }

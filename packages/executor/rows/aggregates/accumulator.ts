@@ -10,6 +10,7 @@ export interface States {
 export interface Accumulator {
   readonly stateTypes: readonly SqlType[];
   readonly sizeBytes: number;
+  /** There may turn out to be fewer. */
   reserve(groupCount: number): void;
   add(groups: Uint32Array, values: Column): void;
   merge(groups: Uint32Array, states: readonly Column[]): void;

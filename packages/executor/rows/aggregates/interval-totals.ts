@@ -35,14 +35,14 @@ export class IntervalTotals implements Accumulator {
   }
 
   states(groupCount: number): States {
-    const sums = columnOf(INTERVAL, this.sums);
+    const sums = columnOf(INTERVAL, this.sums.slice(0, groupCount));
     return { columns: this.isMean ? [sums, this.counts.results(groupCount)] : [sums] };
   }
 
-  results(): Column {
+  results(groupCount: number): Column {
     const result = (sum: Interval | null, group: number): Interval | null =>
       sum && this.isMean ? divideInterval(sum, this.counts.values[group]) : sum;
-    return columnOf(INTERVAL, this.sums.map(result));
+    return columnOf(INTERVAL, this.sums.slice(0, groupCount).map(result));
   }
 
   private addSums(groups: Uint32Array, values: Column): void {

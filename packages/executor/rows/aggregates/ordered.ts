@@ -12,13 +12,14 @@ import {
   valueAt,
 } from '../../../core/index.ts';
 import { addIntervals, multiplyInterval, negateInterval, numberColumn, sortedRows } from '../../../scalar/index.ts';
-import type { Tally } from './value-counts.ts';
+import { type NumberTally, numberPercentiles } from './percentiles.ts';
+import { type CountedTally, joinTallies, type Tally } from './tally.ts';
 
 type Within = NonNullable<AggregateCall['within']>;
 
 /** One group: the tally's rows for its values, in order, and how many values that makes. Never none. */
 interface Run {
-  readonly tally: Tally;
+  readonly tally: CountedTally;
   readonly rows: Uint32Array;
   readonly total: number;
 }
@@ -33,12 +34,12 @@ function discrete(run: Run, { fraction }: Within): Value {
   return fraction === undefined ? null : valueRanked(run, Math.max(Math.ceil(fraction * run.total) - 1, 0));
 }
 
+/** Of intervals: numbers are cast to doubles, which `numberPercentiles` takes. */
 function continuous(run: Run, { fraction }: Within): Value {
   if (fraction === undefined) return null;
   const place = fraction * (run.total - 1);
   const [low, high] = [Math.floor(place), Math.ceil(place)].map((rank) => valueRanked(run, rank));
   if (place % 1 === 0) return low;
-  if (typeof low === 'number') return low + (place % 1) * ((high as number) - low);
   const gap = addIntervals(high as Interval, negateInterval(low as Interval));
   return addIntervals(low as Interval, multiplyInterval(gap, place % 1));
 }
@@ -72,7 +73,17 @@ const SUMMARIES: Record<string, (run: Run, within: Within, distinct: boolean) =>
   string_agg: joined,
 };
 
-export function orderedResults(call: AggregateCall, within: Within, tally: Tally, groupCount: number): Column {
+export function orderedResults(
+  call: AggregateCall,
+  within: Within,
+  tallies: readonly Tally[],
+  groupCount: number,
+): Column {
+  const { fraction, descending } = within;
+  if (fraction !== undefined && tallies.every((tally): tally is NumberTally => tally.values.form === 'numbers')) {
+    return numberPercentiles(call, { fraction, descending }, tallies, groupCount);
+  }
+  const tally = joinTallies(tallies);
   const { groups, values, counts } = tally;
   const keys = [
     { column: numberColumn(INTEGER, new Float64Array(groups), null), descending: false, nullsFirst: false },
