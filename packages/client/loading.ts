@@ -82,7 +82,7 @@ export async function loadObjects(
     const first = (await groups.next()).value ?? [];
     const tables = await database.tables({ signal });
     const table = loadedTableName(tables, written);
-    const stored = (replace ? undefined : findByName(tables, table))?.columns ?? [];
+    const { id: tableId, columns: stored = [] } = (replace ? undefined : findByName(tables, table)) ?? {};
     const found = first.length === 0 ? stored : inferFields(Array.isArray(rows) ? rows : first);
     const fields = fieldsOf(found, declared, stored);
     if (fields.length === 0) {
@@ -96,7 +96,8 @@ export async function loadObjects(
         rowCount += group.length;
       }
     }
-    const rowCount = await database.load({ table, fields, replace, layout }, batches(), { signal, requestId });
+    const request = { table, tableId, fields, replace, layout };
+    const rowCount = await database.load(request, batches(), { signal, requestId });
     const unfilled = declared.filter(({ name }) => rowCount > 0 && !findByName(found, name));
     const notices = unfilled.map(({ name }) => `\`types\` names "${name}", which the first rows do not have.`);
     if (layout && stored.length > 0)

@@ -42,7 +42,7 @@ export async function loadFiles(
     for (const notice of pathNotices(inputs, fields)) context.notices.add(notice);
     if (options.rejects !== undefined) rejects = await RejectsFile.create(options.rejects, inputs);
     const batches = new Conversion(plans, table !== undefined, context).batches(sources, rejects);
-    const request = { table: name, fields, replace, layout };
+    const request = { table: name, tableId: table?.id, fields, replace, layout };
     const rowCount = await database.load(request, batches, { signal, role, requestId });
     const outcome = table ? 'appended' : existing ? 'replaced' : 'created';
     return { outcome, rowCount, fields, rejectedCount: rejects?.count ?? 0, notices: [...context.notices] };

@@ -98,4 +98,20 @@ describe.each(BACKENDS)('$name', (backend) => {
     expect(await Promise.all([1n, 2n, 1n, 3n].map(send))).toEqual([1, 1, 1, 1]);
     expect(await lines('SELECT id FROM race ORDER BY id')).toEqual(['1', '2', '3']);
   });
+
+  test.each([
+    'DROP TABLE meant',
+    'ALTER TABLE meant RENAME TO moved',
+    'DROP TABLE meant; CREATE TABLE meant (id text, other integer)',
+  ])('an append to a table that it has looked at stores nothing after %s', async (script) => {
+    await connect().run('DROP TABLE IF EXISTS meant');
+    await connect().run('CREATE TABLE meant (id bigint)');
+    const { id: tableId } = await tableInfo(connect(), 'meant');
+    expect(await load('meant', { id: BIGINT }, [[1n]], { tableId })).toBe(1);
+    for (const sql of script.split('; ')) await connect().run(sql);
+    const before = await connect().database.tables();
+    await expect(load('meant', { id: BIGINT }, [[2n]], { tableId })).rejects.toMatchObject({ code: '40001' });
+    const counts = (tables: typeof before): string[] => tables.map(({ name, rowCount }) => `${name} ${rowCount}`);
+    expect(counts(await connect().database.tables())).toEqual(counts(before));
+  });
 });

@@ -63,6 +63,8 @@ export interface LoadRequest {
   readonly fields: readonly Field[];
   /** Replaces the table, in the same commit. Otherwise it is made if missing, and appended to if not. */
   readonly replace?: boolean;
+  /** The table that the batches were made for. The load fails with 40001 if the name is no longer that table's. */
+  readonly tableId?: string;
   /** For a new table. */
   readonly layout?: {
     readonly segmentRows?: number;

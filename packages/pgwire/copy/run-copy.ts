@@ -3,12 +3,14 @@ import {
   type CallOptions,
   type Database,
   type Field,
+  findByName,
   formatValue,
   type QueryEvent,
   requireRole,
   Scope,
   type Session,
   SlicebaseError,
+  SqlState,
   valueAt,
 } from '../../core/index.ts';
 import type { Copy } from '../../sql/index.ts';
@@ -52,7 +54,10 @@ function announce(out: Outbox, type: 'G' | 'H', fields: readonly Field[]): void 
 
 async function receive(copy: Copy, table: string, { database, line }: Parties, options: Options): Promise<number> {
   requireRole(options.role, 'write', 'COPY FROM');
+  // The id is taken first, so that columns read from any later table of this name fail the load.
+  const tableId = findByName(await database.tables(options), table)?.id;
   const fields = (await database.describe(copy.query, [], options)).fields ?? [];
+  if (tableId === undefined) throw new SlicebaseError(SqlState.undefinedTable, `table "${table}" does not exist`);
   const reading = new Scope(options.signal);
   const invite = (): Promise<void> => {
     reading.signal.throwIfAborted();
@@ -61,7 +66,7 @@ async function receive(copy: Copy, table: string, { database, line }: Parties, o
   };
   try {
     const batches = copiedBatches(copy, fields, { inbox: line.inbox, signal: reading.signal, invite });
-    return await database.load({ table, fields }, batches, options);
+    return await database.load({ table, tableId, fields }, batches, options);
   } finally {
     reading.abort(new Error('the load has ended'));
   }

@@ -76,16 +76,16 @@ export function decodeTable(table: v1.Table__Output | null): TableInfo {
   };
 }
 
-export function encodeLoad({ table, fields, replace, layout }: LoadRequest, requestId: string): v1.LoadStart {
+export function encodeLoad({ table, tableId, fields, replace, layout }: LoadRequest, requestId: string): v1.LoadStart {
   for (const name of ['segmentRows', 'columnsPerGroup'] as const) unsigned(name, layout?.[name] ?? 0, 32);
   if (layout?.segmentRows === 0) throw new SlicebaseError(SqlState.invalidParameterValue, 'segmentRows cannot be 0');
   const wireLayout = layout && { ...layout, sortBy: layout.sortBy?.slice(), partitionBy: layout.partitionBy?.slice() };
-  return { table, fields: encodeFields(fields), replace, layout: wireLayout, requestId };
+  return { table, tableId, fields: encodeFields(fields), replace, layout: wireLayout, requestId };
 }
 
-export function decodeLoad({ table, fields, replace, layout }: v1.LoadStart__Output): LoadRequest {
+export function decodeLoad({ table, tableId, fields, replace, layout }: v1.LoadStart__Output): LoadRequest {
   if (fields.length === 0) throw malformed('a load needs at least one field');
-  const request = { table, fields: decodeFields(fields), replace };
+  const request = { table, tableId: given(tableId), fields: decodeFields(fields), replace };
   if (!layout) return request;
   const { segmentRows, columnsPerGroup, sortBy, partitionBy } = layout;
   return {

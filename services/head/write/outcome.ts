@@ -44,7 +44,7 @@ export function appended(table: TableSchema, segments: readonly Segment[]): Outc
 export function outdated(name: string): SlicebaseError {
   return new SlicebaseError(
     SqlState.serializationFailure,
-    `table "${name}" was altered, dropped or replaced by another write; nothing was changed, so try again`,
+    `table "${name}" was altered, renamed, dropped or replaced by another write; nothing was changed, so try again`,
   );
 }
 

@@ -84,6 +84,7 @@ export class Writes {
     checkFields(request);
     const prepare = (bench: Workbench): Promise<Outcome> => {
       const table = request.replace ? undefined : findTable(bench.context.state, request.table);
+      if (request.tableId !== undefined && table?.id !== request.tableId) throw outdated(request.table);
       if (table) return insertRows({ table }, fittedBatches(table, request.fields, batches), bench);
       const schema = loadedSchema(request);
       return newTable(schema, fittedBatches(schema, request.fields, batches), bench);

@@ -16,8 +16,9 @@ function checkName(what: string, name: string): void {
 }
 
 /** A load's request has not been through the binder, so it is checked here as CREATE TABLE is there. */
-export function checkFields({ table, fields }: LoadRequest): void {
+export function checkFields({ table, tableId, replace, fields }: LoadRequest): void {
   checkName('table', table);
+  if (replace && tableId !== undefined) throw invalid("a load that replaces a table takes no table's id");
   if (fields.length === 0) throw invalid('a load needs at least one column');
   if (fields.length > LIMITS.tableColumns) {
     const message = `a table may have at most ${LIMITS.tableColumns} columns, not ${fields.length}`;
