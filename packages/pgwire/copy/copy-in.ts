@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import {
   asError,
   type Batch,
@@ -39,8 +40,8 @@ async function* rowsFrom(copy: Copy, data: AsyncIterable<Buffer>): AsyncGenerato
       throw new SlicebaseError(SqlState.characterNotInRepertoire, message);
     }
   };
-  for await (const bytes of data) yield reader.add(decode(bytes), false);
-  yield reader.add(decode(), true);
+  for await (const bytes of data) yield* reader.add(decode(bytes), false);
+  yield* reader.add(decode(), true);
 }
 
 function checkHeader({ cells }: CopyRow, fields: readonly Field[]): void {
@@ -86,5 +87,7 @@ export async function* copiedBatches(
     const header = copy.header && rows[0]?.line === 1 ? rows.shift() : undefined;
     if (header && copy.header === 'match') checkHeader(header, fields);
     if (rows.length > 0) yield batchOf(rows);
+    // One message may hold many batches, and the head has other work, such as keeping its lease.
+    await setImmediate();
   }
 }

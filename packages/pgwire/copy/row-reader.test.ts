@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { KiB } from '../../core/index.ts';
-import { RowReader } from './row-reader.ts';
+import { type CopyRow, RowReader } from './row-reader.ts';
 
 const COMMON = { delimiter: ',', nullText: '', header: false, quote: '"', escape: '"' };
+const read = (text: string): CopyRow[][] => [...new RowReader({ ...COMMON, isCsv: false }).add(text, true)];
 
 test.each([
   { isCsv: true, text: '"a""\r\nb",c\r\n\\.\r\n"",d\r\n\\.\r\n', cells: [['a"\r\nb', 'c'], ['\\.'], ['', 'd']] },
@@ -11,12 +12,16 @@ test.each([
   const filler = `${'x'.repeat(256 * KiB)}\r\n`;
   for (let cut = 0; cut <= text.length; cut++) {
     const reader = new RowReader({ ...COMMON, isCsv });
-    const first = reader.add(filler + text.slice(0, cut), false);
-    const rows = [...first, ...reader.add(text.slice(cut), true)];
+    const rows = [...reader.add(filler + text.slice(0, cut), false), ...reader.add(text.slice(cut), true)].flat();
     expect(rows.slice(1).map((row) => row.cells)).toEqual(cells);
   }
 });
 
 test('rows after the end mark are refused, not dropped', () => {
-  expect(() => new RowReader({ ...COMMON, isCsv: false }).add('a\n\\.\nb\n', true)).toThrow('line 2: more follows');
+  expect(() => read('a\n\\.\nb\n')).toThrow('line 2: more follows');
+});
+
+test('one large message makes neither a huge batch nor a huge row', () => {
+  expect(read(`${'x'.repeat(KiB - 1)}\n`.repeat(600)).map((rows) => rows.length)).toEqual([256, 256, 88]);
+  expect(() => read(','.repeat(5000))).toThrow('line 1: there are more values');
 });

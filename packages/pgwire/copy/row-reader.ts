@@ -38,19 +38,28 @@ export class RowReader {
 
   constructor(private readonly format: CopyFormat) {}
 
-  /** The whole rows so far, once enough text has gathered to be worth a batch. */
-  add(text: string, isLast: boolean): CopyRow[] {
+  /** The whole rows so far, a batch's worth at a time, however much or little text a client sends at once. */
+  *add(text: string, isLast: boolean): Generator<CopyRow[]> {
     this.#text += text;
-    if (!isLast && this.#text.length < this.#dueLength) return [];
-    const rows: CopyRow[] = [];
-    for (let row = this.#next(isLast); row; row = this.#next(isLast)) rows.push(row);
+    if (!isLast && this.#text.length < this.#dueLength) return;
+    for (let rows = this.#step(isLast); rows.length > 0; rows = this.#step(isLast)) yield rows;
     this.#text = this.#text.slice(this.#at);
     this.#at = 0;
     // Doubling keeps a long row from being scanned again and again.
     this.#dueLength = Math.min(Math.max(STEP_LENGTH, 2 * this.#text.length), LIMITS.rowBytes + 1);
-    if (this.#text.length <= LIMITS.rowBytes) return rows;
+    if (this.#text.length <= LIMITS.rowBytes) return;
     const message = `COPY line ${this.#line}: the row is larger than the limit of ${LIMITS.rowBytes / MiB} MiB`;
     throw new SlicebaseError(SqlState.programLimitExceeded, message);
+  }
+
+  #step(isLast: boolean): CopyRow[] {
+    const rows: CopyRow[] = [];
+    for (const end = this.#at + STEP_LENGTH; this.#at < end; ) {
+      const row = this.#next(isLast);
+      if (!row) break;
+      rows.push(row);
+    }
+    return rows;
   }
 
   /** Null at the end, or where the row may go on in text that has yet to come. */
@@ -70,6 +79,8 @@ export class RowReader {
         written !== this.format.nullText && written.includes(this.format.isCsv ? this.format.quote : '\\');
       cells.push(isMarked ? this.#decoded(written) : written);
       marked.push(isMarked);
+      if (cells.length > LIMITS.tableColumns)
+        throw badCopy(this.#line, 'there are more values than any table has columns');
     } while (text[end] === this.format.delimiter);
     const line = this.#line;
     for (let at = this.#at; at < end; at++) if (text[at] === '\n') this.#line++;
