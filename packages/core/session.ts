@@ -110,6 +110,8 @@ export class Session {
         // At its first rows, since the caller may never ask for the rest.
         const hasWritten = event.kind === 'rows' ? isReturning : event.kind === 'done' && isChange(event, returnsRows);
         if (hasWritten && !isCounted) this.writeCount++;
+        // The text may only have looked like a write's.
+        if (isCounted && event.kind === 'done' && !hasWritten) this.writeCount--;
         isCounted ||= hasWritten;
         if (event.kind !== 'done') yield event;
         else yield this.#applied(event, hasWritten && writesBefore === this.#block?.writesBefore);

@@ -120,6 +120,7 @@ describe('a transaction', () => {
   test('that only read can be rolled back, settings and all', async () => {
     const db = await client();
     await db.query('BEGIN; SET cache = off; SELECT * FROM hotels; DELETE FROM hotels WHERE id < 0');
+    await db.query("WITH visit AS (SELECT 'returning' AS who, 'update' AS what) TABLE visit");
     expect((await db.query('ROLLBACK')).command).toBe('ROLLBACK');
     expect((await db.query('SHOW cache')).rows).toEqual([{ cache: 'on' }]);
   });
