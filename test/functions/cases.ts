@@ -132,6 +132,7 @@ export const IDENTICAL: Readonly<Record<string, readonly string[]>> = {
     round(coalesce(i / 2.0, 0.5)) ; round(abs(i / 2.0)) ; round(floor(i / 1.0) / 2) ; round((i / 2.0)::float8)
     floor(id / 100.0 * 100) ; round(100 * (id / 200.0)) ; id::numeric / 100 * 100 = id ; floor(57 / 100.0 * 100)
     width_bucket(id * 0.01, 0, 1, 100) ; width_bucket(n, 2.5, -0.5, 6) ; width_bucket(n, 1, 1, 2)
+    round(id / 2.0)::float8 ; least(round(id / 2.0), 99::float8) ; coalesce(f, round(id / 2.0)) ; round(id / 2.0)::real
     round(i / 2.0 + 0::float8) ; round(CASE WHEN p THEN i / 2.0 ELSE f END)`),
   formats: cases(String.raw`
     to_char(ts, 'TZ|J|CC|RM|FMrm|FF3|FF1|OF|BC|A.M.|p.m.|TMMonth|IDDD|Y,YYY|IY I IYY|SSSSS|TZH:TZM|FXYYYY|DDSP')

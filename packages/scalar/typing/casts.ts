@@ -76,7 +76,9 @@ export function castTo(operand: Operand, type: SqlType, context: CastContext): E
 /** A cast that the caller knows to be allowed. */
 export function converted(expr: Expr, type: SqlType): Expr {
   if (sameType(expr.type, type) && isWhole(expr.type) === isWhole(type)) {
-    return isQuotient(expr.type) === isQuotient(type) ? expr : { ...expr, type };
+    if (isQuotient(expr.type) === isQuotient(type)) return expr;
+    // A call's type says how it rounds, so that must stay.
+    if (expr.kind !== 'call') return { ...expr, type };
   }
   return folded({ kind: 'cast', type, operand: expr });
 }
