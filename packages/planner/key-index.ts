@@ -33,6 +33,15 @@ export class KeyIndex {
     return [...new Set([...this.parts, this.whole])].map(({ probe, keys }) => membership(probe, keys));
   }
 
+  /** True where several rows match. */
+  matchesSeveral(): Expr {
+    const { probe, keys, codes } = this.whole;
+    const counts = new Uint32Array(keys.length);
+    for (const code of codes) counts[code]++;
+    const repeated = allRows(keys.length).filter((code) => counts[code] > 1);
+    return membership(probe, takeColumn(keys, repeated));
+  }
+
   /** The first matching row's value in a column of the rows, or NULL. */
   lookup(column: Column): Expr {
     const { probe, keys, firstRows } = this.whole;

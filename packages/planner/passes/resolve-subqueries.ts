@@ -6,8 +6,6 @@ import {
   type Expr,
   mapOperands,
   operandsOf,
-  SlicebaseError,
-  SqlState,
   takeColumn,
   valueAt,
 } from '../../core/index.ts';
@@ -82,14 +80,17 @@ function answerExpr(node: Expr, { form }: Subquery, { rows, fallback }: Answer):
   const index = probes.length > 0 ? new KeyIndex(probes, rows.columns.slice(0, probes.length)) : null;
   const found = index ? isTruth(and(index.conditions()), true) : constant(BOOLEAN, rows.rowCount > 0);
   if (form === 'exists') return found;
-  if (index ? !index.isUnique : rows.rowCount > 1) {
-    throw new SlicebaseError(
-      SqlState.cardinalityViolation,
-      'more than one row returned by a subquery used as an expression',
-    );
+  if (!index) {
+    const value = constant(node.type, rows.rowCount > 0 ? valueAt(last, 0) : null);
+    return onlyRow(value, constant(BOOLEAN, rows.rowCount > 1));
   }
-  if (!index) return constant(node.type, rows.rowCount > 0 ? valueAt(last, 0) : null);
+  const value = index.isUnique ? index.lookup(last) : onlyRow(index.lookup(last), index.matchesSeveral());
   const otherwise = fallback ? valueAt(fallback.columns[0], 0) : null;
-  if (otherwise === null) return index.lookup(last);
-  return caseOf([{ when: found, result: index.lookup(last) }], constant(node.type, otherwise));
+  if (otherwise === null) return value;
+  return caseOf([{ when: found, result: value }], constant(node.type, otherwise));
+}
+
+/** The value, or an error for each row where the subquery `hasSeveral` rows. */
+function onlyRow(value: Expr, hasSeveral: Expr): Expr {
+  return { kind: 'call', name: 'only row', type: value.type, operands: [value, hasSeveral] };
 }

@@ -1,5 +1,12 @@
 /** Functions that look at NULL instead of passing it on. Their operands are held alike. */
-import { type Column, concatColumns, type NumberColumn, takeColumn } from '../../core/index.ts';
+import {
+  type Column,
+  concatColumns,
+  type NumberColumn,
+  SlicebaseError,
+  SqlState,
+  takeColumn,
+} from '../../core/index.ts';
 import { compareColumns } from '../columns/compare.ts';
 import { numberColumn, rowMask } from '../columns/numbers.ts';
 import { define, type Kernel, type Overload } from './overload.ts';
@@ -35,9 +42,17 @@ const nullIf: Kernel = ([a, b], type, length) => {
   return { ...(a.length === length ? a : takeColumn(a, new Uint32Array(length))), type, nulls };
 };
 
+/** A scalar subquery's value, and whether it was one of several. */
+const onlyRow: Kernel = ([value, hasSeveral]) => {
+  if (!(hasSeveral as NumberColumn).values.some((flag, row) => flag === 1 && !nullAt(hasSeveral, row))) return value;
+  const message = 'more than one row returned by a subquery used as an expression';
+  throw new SlicebaseError(SqlState.cardinalityViolation, message);
+};
+
 export const CONDITIONAL_FUNCTIONS: readonly Overload[] = [
   define('least(any...)', null, extreme('<')),
   define('greatest(any...)', null, extreme('>')),
   define('nullif(any, any)', null, nullIf),
   define('is distinct from(any, any)', null, isDistinct),
+  define('only row(any, any)', null, onlyRow),
 ];
