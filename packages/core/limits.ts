@@ -14,6 +14,12 @@ export const LIMITS = {
   expressionNodes: 500_000,
   queryOperators: 20_000,
   groupingSets: 4096,
+  /** One regular expression: as written, its Unicode classes, and as compiled. */
+  patternLength: 10_000,
+  patternClasses: 250,
+  patternSteps: 50_000,
+  /** How long a cluster's head may match patterns without a pause. Its lease lasts longer. */
+  headPatternMs: 1000,
   tableColumns: 4096,
   vectorDimensions: 16_000,
   cellBytes: 16 * MiB,

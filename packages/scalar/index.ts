@@ -9,6 +9,8 @@ export { allRows, extent, numberColumn, risesStrictly } from './columns/numbers.
 export { evaluate, matchingRows } from './evaluate/evaluate.ts';
 export { type Input, inputOf, selectRows } from './evaluate/input.ts';
 export { addIntervals, divideInterval, multiplyInterval, negateInterval } from './functions/intervals.ts';
+export { limitPatternTime } from './functions/pattern-time.ts';
+export { isRegexCall } from './functions/regex.ts';
 export { GroupTable } from './keys/group-table.ts';
 export { compareDirected, type Direction, type SortColumn, sortedRows } from './keys/sorted-rows.ts';
 export * from './linear-form.ts';

@@ -89,6 +89,11 @@ describe.each([embedded(), cluster({ headFlags: { replicas: 1 } })])('$name', (b
     expect(message).toContain(`broadcast limit of ${LIMITS.broadcastRows} rows`);
   });
 
+  test('a regular expression on the head sees every row once, though in pieces', async () => {
+    const sql = "SELECT count(*), sum(regexp_count(i::text, '7')) FROM generate_series(1, 2999) i WHERE i::text ~ '7'";
+    expect(await connect().rows(sql)).toEqual([['813', '900']]);
+  });
+
   test.each(['generate_series(1, 1e15)', 't x, t y'])('an endless query on %s stops at its timeout', async (from) => {
     const session = connect();
     await session.run('SET statement_timeout = 200');

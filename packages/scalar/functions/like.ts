@@ -1,6 +1,10 @@
 import { BOOLEAN, SqlState, TEXT } from '../../core/index.ts';
 import { define, invalidArgument, type Overload, perRow, withPattern } from './overload.ts';
+import { withinPatternTime } from './pattern-time.ts';
 import { codePoints, lower } from './text.ts';
+
+/** A piece with `_` in it is tried at every place of the text. So many steps are not worth timing. */
+const SLIGHT_STEPS = 100_000;
 
 /** What lies between two `%`: code points, with null for `_`. */
 type Piece = readonly (string | null)[];
@@ -56,7 +60,10 @@ function matches(text: Letters, pieces: readonly Letters[]): boolean {
 
 function compile(pattern: string): (text: string) => boolean {
   const pieces = piecesOf(pattern);
-  if (pieces.some((piece) => piece.includes(null))) return (text) => matches(codePoints(text), pieces);
+  if (pieces.some((piece) => piece.includes(null))) {
+    const test = (text: string): boolean => matches(codePoints(text), pieces);
+    return (text) => (text.length * pattern.length > SLIGHT_STEPS ? withinPatternTime(() => test(text)) : test(text));
+  }
   const literals = pieces.map((piece) => piece.join(''));
   return (text) => matches(text, literals);
 }

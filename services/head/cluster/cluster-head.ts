@@ -8,8 +8,10 @@ import {
   type Tuning,
   type Welcome,
 } from '../../../packages/coordination/index.ts';
+import { LIMITS } from '../../../packages/core/index.ts';
 import { connectRedis, describeRedisUrl, NodeParcels, openRedisQueue } from '../../../packages/jobs/index.ts';
 import { advertisedAddress, GrpcTransport, peerCredentials, RemoteDatabase } from '../../../packages/rpc/index.ts';
+import { limitPatternTime } from '../../../packages/scalar/index.ts';
 import type { HeadLimits } from '../admission.ts';
 import { Head } from '../head.ts';
 import { type PortOptions, type Ports, serveDatabase } from '../ports/index.ts';
@@ -33,6 +35,7 @@ export interface ClusterHeadOptions extends Omit<PortOptions, 'ready' | 'service
 /** A head that leads the cluster or passes calls to the one that does. If this fails, the process is expected to end. */
 export async function openClusterHead(options: ClusterHeadOptions): Promise<Ports> {
   const { redisUrl, security, telemetry, tuning, limits, replicas, acceptsDataLoss } = options;
+  limitPatternTime(LIMITS.headPatternMs);
   const credentials = peerCredentials(security);
   const redisPlace = describeRedisUrl(redisUrl);
   const redis = await connectRedis(redisUrl);

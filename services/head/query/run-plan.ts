@@ -7,11 +7,13 @@ import { expandRows } from './expand.ts';
 import { hashJoin } from './hash-join.ts';
 import { limitRows } from './limit.ts';
 import { mergeScan } from './merge-scan.ts';
+import { pacedFor } from './pacing.ts';
 import { windowRows } from './window/window.ts';
 
 /** The plan's rows, in batches that are never empty. Nothing runs ahead of what is pulled. */
 export async function* runPlan(plan: Plan, reader: Reader, context: QueryContext): AsyncGenerator<Batch> {
-  for await (const batch of operator(plan, (input) => runPlan(input, reader, context), reader, context)) {
+  const run: Run = (input) => pacedFor(plan, runPlan(input, reader, context));
+  for await (const batch of operator(plan, run, reader, context)) {
     context.checkpoint();
     if (batch.rowCount > 0) yield batch;
   }
