@@ -84,7 +84,7 @@ async function outcome(address: string, { service, method, uploads }: Rpc, token
   const start = { table: 'guarded', fields: [{ name: 'n', type: { kind: 'TYPE_KIND_INTEGER' } }] };
   const request = { sql: 'CREATE TABLE IF NOT EXISTS guarded (n integer)', ids: [1] };
   try {
-    const answer = await stub[method](uploads ? streamOf([{ start }, { commit: {} }]) : request);
+    const answer = await stub[method](uploads ? streamOf([{ start, query: request }, { commit: {} }]) : request);
     if (Symbol.asyncIterator in answer) for await (const _ of answer as AsyncIterable<unknown>);
     return 'ok';
   } catch (error) {

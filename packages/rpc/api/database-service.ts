@@ -46,8 +46,16 @@ async function* batchesOf(fields: readonly Field[], body: AsyncIterable<v1.LoadR
 
 /** The public API over any `Database`, which is told each caller's role and decides what it may do. */
 export function databaseService(database: Database): Implementation {
+  const answer = (query: v1.QueryRequest__Output, context: CallContext): AsyncIterable<{ result: v1.Result }> =>
+    encodeResults(database.query(decodeQuery(query), writeOptions(context, query)));
   return implement('slicebase.v1.DatabaseService', {
-    Query: (request, context) => encodeResults(database.query(decodeQuery(request), writeOptions(context, request))),
+    Query: answer,
+    async *RunQueries(requests, context) {
+      for await (const { query } of requests) {
+        if (!query) throw malformed('a request needs a query');
+        yield* answer(query, context);
+      }
+    },
     async Describe({ sql, parameterTypes }, context) {
       const given = parameterTypes.map((type) => (type.kind === 'TYPE_KIND_UNSPECIFIED' ? null : decodeType(type)));
       const { parameterTypes: types, fields } = await database.describe(sql, given, context);

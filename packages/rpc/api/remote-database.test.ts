@@ -277,3 +277,24 @@ test.each([
   };
   await expect(read(remote([await serveFake({ query })]))).rejects.toMatchObject({ code });
 });
+
+test('statements in turn share a call, and what is left of one never reaches the next', async () => {
+  const calls = new Set<AbortSignal | undefined>();
+  const server = await serveFake({
+    async *query({ sql }, options) {
+      calls.add(options?.signal);
+      if (sql === 'fail') throw new SlicebaseError(SqlState.divisionByZero, 'division by zero');
+      yield* [COLUMNS, ROWS, { ...DONE, command: sql }];
+    },
+  });
+  const database = remote([server]);
+  const run = async (sql: string): Promise<unknown> => (await toArray(database.query({ sql }))).slice(2);
+  // However slow the machine, the stream does not expire.
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  for (const sql of ['first', 'second']) expect(await run(sql)).toEqual([{ ...DONE, command: sql }]);
+  expect(calls.size).toBe(1);
+  for await (const _ of database.query({ sql: 'left unread' })) break;
+  await expect(run('fail')).rejects.toMatchObject({ code: SqlState.divisionByZero });
+  expect(await run('last')).toEqual([{ ...DONE, command: 'last' }]);
+});

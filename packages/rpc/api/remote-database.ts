@@ -22,6 +22,8 @@ import {
   type TableInfo,
 } from '../../core/index.ts';
 import { RpcChannel } from '../channel.ts';
+import type { v1 } from '../generated/index.ts';
+import { KeptStreams } from '../kept-streams.ts';
 import type { Credentials } from '../security.ts';
 import type { Stub } from '../service.ts';
 import { Failover } from './failover.ts';
@@ -34,7 +36,26 @@ import { decodeResults, encodeQuery } from './wire-query.ts';
 import { decodeJob, decodeStatus, decodeTable, encodeLoad, encodeNearest } from './wire-records.ts';
 import { decodeFields, decodeType, encodeType } from './wire-type.ts';
 
-type Head = Stub<'slicebase.v1.DatabaseService'>;
+type Head = Stub<'slicebase.v1.DatabaseService'> & {
+  readonly queries: KeptStreams<v1.RunQueriesRequest, v1.RunQueriesResponse__Output>;
+};
+
+/** Brief, since an open stream keeps a program that has not closed its client from ending. */
+const KEEP_STREAM_MS = 500;
+
+function headAt(channel: RpcChannel): Head {
+  const stub = channel.stub('slicebase.v1.DatabaseService');
+  const isLast = ({ result }: v1.RunQueriesResponse__Output): boolean => result?.event === 'done';
+  return {
+    ...stub,
+    queries: new KeptStreams(channel, { open: stub.RunQueries, isLast, keepMs: () => KEEP_STREAM_MS }),
+  };
+}
+
+/** A role is a call's, so a query that is made on someone's behalf has a call of its own. */
+function ask(head: Head, query: v1.QueryRequest, options: CallOptions): AsyncIterable<QueryEvent> {
+  return decodeResults(options.role ? head.Query(query, options) : head.queries.ask({ query }, options.signal));
+}
 
 export interface RemoteOptions extends Credentials {
   /** How long a call goes on looking for a head that works. With 0, each head is tried once. */
@@ -70,17 +91,13 @@ export class RemoteDatabase implements Database {
   constructor(addresses: readonly string[], { failoverMs = 15_000, ...credentials }: RemoteOptions = {}) {
     if (addresses.length === 0) throw new SlicebaseError(SqlState.invalidParameterValue, "give a server's address");
     this.#channels = addresses.map((address) => new RpcChannel(address, credentials));
-    const stubs = this.#channels.map((channel) => channel.stub('slicebase.v1.DatabaseService'));
-    this.#heads = new Failover(stubs, failoverMs);
+    this.#heads = new Failover(this.#channels.map(headAt), failoverMs);
   }
 
   query(request: QueryRequest, options: CallOptions = {}): AsyncIterable<QueryEvent> {
     const { signal, requestId = newId() } = options;
     const attempts = { signal, requestId, couldCommit: () => !isPlainRead(request.sql) };
-    const events = this.#heads.stream(
-      (head) => decodeResults(head.Query(encodeQuery(request, requestId), options)),
-      attempts,
-    );
+    const events = this.#heads.stream((head) => ask(head, encodeQuery(request, requestId), options), attempts);
     return mayReturnWrittenRows(request.sql) ? afterCommit(events) : events;
   }
 

@@ -2,16 +2,24 @@ import {
   decodeMessage,
   encodeMessage,
   type FileIdentity,
+  MiB,
   type NodeAddress,
   type NodeApi,
   type NodeId,
   type Transport,
 } from '../../core/index.ts';
+import type { internal } from '../generated/index.ts';
+import { KeptStreams } from '../kept-streams.ts';
 import type { Credentials } from '../security.ts';
 import type { Stub } from '../service.ts';
 import { type Peer, StubPool } from '../stub-pool.ts';
 import { NODE_SERVICE, TASK_FORMAT } from './node-service.ts';
-import { TaskStreams } from './task-streams.ts';
+
+type TaskStreams = KeptStreams<{ node: NodeId; format: number; task: Uint8Array }, internal.RunTasksResponse__Output>;
+
+const KEEP_STREAM_MS = 60_000;
+/** Beside messages larger than this, a new stream costs nothing. */
+const MAX_KEPT_BYTES = 1 * MiB;
 
 /** Reaches index nodes over gRPC, with one connection to each. */
 export class GrpcTransport implements Transport {
@@ -24,7 +32,7 @@ export class GrpcTransport implements Transport {
 
   node({ id, address }: NodeAddress): NodeApi {
     const peer = this.peers.peer(address);
-    const streams = this.streams.get(peer) ?? new TaskStreams(peer);
+    const streams = this.streams.get(peer) ?? taskStreams(peer);
     this.streams.set(peer, streams);
     return remoteNode(id, peer.stub, streams);
   }
@@ -38,12 +46,21 @@ export class GrpcTransport implements Transport {
   }
 }
 
+function taskStreams({ channel, stub }: Peer<typeof NODE_SERVICE>): TaskStreams {
+  return new KeptStreams(channel, {
+    open: (requests, options) => stub.RunTasks(requests, options),
+    isLast: () => true,
+    keepMs: ({ task }, { result }) => (task.length + result.length > MAX_KEPT_BYTES ? 0 : KEEP_STREAM_MS),
+  });
+}
+
 const identity = ({ id, sizeBytes, checksum }: FileIdentity): FileIdentity => ({ id, sizeBytes, checksum });
 
 function remoteNode(node: NodeId, stub: Stub<typeof NODE_SERVICE>, streams: TaskStreams): NodeApi {
   return {
     async run(request, signal) {
-      return decodeMessage(await streams.run({ node, format: TASK_FORMAT, task: encodeMessage(request) }, signal));
+      const { value } = await streams.ask({ node, format: TASK_FORMAT, task: encodeMessage(request) }, signal).next();
+      return decodeMessage(value.result);
     },
     async putFiles(files, signal) {
       await stub.PutFiles({ node, files: files.map(identity), contents: files.map(({ bytes }) => bytes) }, { signal });
