@@ -5,6 +5,7 @@ import { Bitmap } from '../packages/bitmap/index.ts';
 import { type BackupPiece, encodeMessage } from '../packages/core/index.ts';
 import { sealFile } from '../packages/storage/index.ts';
 import { listBackup, readBackup, writeBackup } from '../services/cli/backup/backup-folder.ts';
+import { decodeManifest } from '../services/head/backup/manifest.ts';
 import { type Backend, cluster, embedded, Session, streamOf, temporaryFolder } from './support/index.ts';
 
 const cleanups: (() => Promise<void>)[] = [];
@@ -100,6 +101,30 @@ describe('backup and restore', () => {
     await writeBackup(second, two.database.backup());
     await restoreFrom(second, single);
     expect(await contentOf(single)).toEqual(wanted);
+  });
+
+  test('a table restored beside its renamed source shares nothing with it', async () => {
+    const [session, first, second] = await Promise.all([start(cluster({ nodes: 3 })), newFolder(), newFolder()]);
+    await fill(session);
+    const wanted = await contentOf(session);
+    await writeBackup(first, session.database.backup());
+    await session.run('ALTER TABLE items RENAME TO source');
+    await session.run('DROP TABLE "No Rows"');
+    await session.database.deleteBitmaps([4]);
+    await restoreFrom(first, session);
+
+    await writeBackup(second, session.database.backup());
+    const { tables } = decodeManifest(await readFile(join(second, 'manifest')));
+    const ids = tables.flatMap(({ segments }) => segments.map(({ id }) => id));
+    expect(new Set(ids).size).toBe(ids.length);
+
+    const ranking = (table: string) => session.rows(`SELECT id FROM ${table} ORDER BY id + price + stock DESC LIMIT 2`);
+    await session.run('DELETE FROM source WHERE id % 4 > 0');
+    await session.run('SET aggregation = slice_map');
+    expect([await ranking('source'), await ranking('items')].join(' ')).toBe('2996,2992 2999,2998');
+    await session.run('DROP TABLE source');
+    expect(await contentOf(session)).toEqual(wanted);
+    expect(await session.database.status()).toMatchObject({ healthy: true, underReplicated: 0, misplaced: 0 });
   });
 
   test('a name that is taken, or a file that is damaged or missing, restores nothing', async () => {

@@ -15,7 +15,7 @@ import { FileBatch } from '../file-batch.ts';
 import type { QueryContext, Write, Writer } from '../store.ts';
 import { badBackup, decodeManifest, type Manifest } from './manifest.ts';
 
-/** Gives every file a new id and this ring's placement, and adds the backup's content in one commit. */
+/** Adds the backup's content in one commit, placed by this ring. Every id is new, since its source may be here too. */
 export async function restore(
   pieces: AsyncIterable<BackupPiece>,
   { catalog, writer }: { catalog: Catalog; writer: Writer },
@@ -96,6 +96,7 @@ function changesOf({ tables, bitmaps }: Manifest, fresh: ReadonlyMap<FileId, Fil
   const renamed = (file: FileId): FileId => fresh.get(file) as FileId;
   const moved = ({ packs, deletes, ...rest }: Segment): Segment => ({
     ...rest,
+    id: newId(),
     packs: packs.map((pack) => ({ ...pack, file: renamed(pack.file) })),
     deletes: deletes && { ...deletes, file: renamed(deletes.file) },
   });
