@@ -4,7 +4,8 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
 import pg from 'pg';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { Client } from '../../packages/client/index.ts';
 import { Inbox } from '../../packages/pgwire/inbox.ts';
 import { Outbox } from '../../packages/pgwire/outbox.ts';
 import { parseAddress } from '../../packages/rpc/index.ts';
@@ -131,6 +132,26 @@ test('an extended query may be a COPY, and one that is failed or cut short store
   // It waits for the lock that the COPY held.
   await session.run('INSERT INTO keyed VALUES (3)');
   expect(await session.rows('SELECT id FROM keyed')).toEqual([['1'], ['3']]);
+});
+
+test('no kind of append makes again a table that is dropped just before it', async () => {
+  const { database, folder } = served;
+  const [client, file] = [new Client(database), join(folder, 'gone.csv')];
+  await writeFile(file, 'id\n1\n');
+  const load = database.load.bind(database);
+  const spy = vi.spyOn(database, 'load').mockImplementation(async (...call) => {
+    await session.run('DROP TABLE gone');
+    return load(...call);
+  });
+  onTestFinished(() => spy.mockRestore());
+  for (const append of [
+    async () => (await psql(['-c', `\\copy gone FROM '${file}' CSV HEADER`])).stderr,
+    () => client.load('gone', [{ id: 1 }]).catch(({ code }) => code),
+    () => client.loadFiles('gone', [file]).catch(({ code }) => code),
+  ]) {
+    await session.run('CREATE TABLE gone (id integer)');
+    expect(await append()).toContain('40001');
+  }
 });
 
 test('RETURNING takes parameters, and counts as a write', async () => {
