@@ -4,8 +4,8 @@ import type { Plan } from '../../../packages/planner/index.ts';
 import { isRegexCall } from '../../../packages/scalar/index.ts';
 import { someExpr } from '../../../packages/sql/index.ts';
 
-/** An ordinary regular expression takes a few hundredths of a second over this much. */
-const PIECE = { rows: 1024, bytes: 64 * KiB } as const;
+/** An ordinary regular expression takes a few milliseconds over this much, so many queries can take a turn in a row. */
+const PIECE = { rows: 256, bytes: 32 * KiB } as const;
 
 /** What the operator computes for each batch of its input, as that comes. */
 function streamedExprs(plan: Plan): readonly (Expr | null)[] {

@@ -201,7 +201,7 @@ function altering(
 }
 
 function objectName(type: string | undefined): string {
-  return `${type}`.slice('OBJECT_'.length).replaceAll('_', ' ');
+  return `${type}`.replace(/^OBJECT_(TAB(?=CONSTRAINT))?/, '').replaceAll('_', ' ');
 }
 
 /** Nothing depends on a table, so CASCADE and RESTRICT mean the same. */
