@@ -5,6 +5,7 @@ import {
   type Expr,
   type ExprOf,
   isExact,
+  isFloat,
   LIMITS,
   repeatColumn,
   takeColumn,
@@ -51,6 +52,7 @@ export class KeyCoder {
     const column = onlyColumn(key);
     const domain = column && columnDomain(segment, column.index, column.type);
     if (domain && key.kind === 'column') return plainKey(domain);
+    if (domain && isCastToFloat(key)) return labelledLast(key, domain);
     if (domain && domain.size <= MAX_TABLE_CODES) {
       const coded =
         (key.kind === 'lookup' ? this.lookupKey(segment, key, domain, rowCount) : null) ??
@@ -89,6 +91,19 @@ export class KeyCoder {
 function plainKey(domain: Domain): CodedKey {
   const { present, size } = domain;
   return { slices: domain.slices(), present, table: null, size, labels: (digits) => valuesOfDigits(domain, digits) };
+}
+
+function isCastToFloat(key: Expr): boolean {
+  return key.kind === 'cast' && isFloat(key.type) && key.operand.kind === 'column' && isExact(key.operand.type);
+}
+
+/** For a key that cannot fail and has about as many values as its column, so that numbering them would save nothing. */
+function labelledLast(key: Expr, domain: Domain): CodedKey {
+  const labels = (digits: Uint32Array): Column => {
+    const values = valuesOfDigits(domain, digits);
+    return evaluate(key, { rowCount: values.length, column: () => values });
+  };
+  return { ...plainKey(domain), labels };
 }
 
 interface Numbered {
