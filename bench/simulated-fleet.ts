@@ -8,6 +8,7 @@ import {
   type Segment,
   type StoredFile,
   type Table,
+  type TaskRequest,
   zeroCounters,
 } from '../packages/core/index.ts';
 import { type JobHandlers, LocalQueue, MemoryParcels } from '../packages/jobs/index.ts';
@@ -20,6 +21,8 @@ import { median, warmUp } from './measure.ts';
 export interface PlanningCost {
   /** From the SQL text to the first call: parsing, binding, pruning and choosing every segment's replica. */
   readonly planMs: number;
+  /** The whole query, with every node's task made and its answer merged. */
+  readonly headMs: number;
   /** The most segments that any one node was given. */
   readonly busiestSegments: number;
 }
@@ -52,7 +55,13 @@ function catalogOf(segmentCount: number, nodeCount: number): CatalogState {
   };
 }
 
-export async function planningCost(segmentCount: number, nodeCount: number, runs: number): Promise<PlanningCost> {
+/** `onCall` is the part of sending a task that is to count in `headMs`. */
+export async function planningCost(
+  segmentCount: number,
+  nodeCount: number,
+  runs: number,
+  onCall?: (request: TaskRequest) => unknown,
+): Promise<PlanningCost> {
   const state = catalogOf(segmentCount, nodeCount);
   const log: CommitLog = {
     append: async () => undefined,
@@ -60,8 +69,10 @@ export async function planningCost(segmentCount: number, nodeCount: number, runs
     close: async () => undefined,
   };
   let [firstCallMs, busiestSegments] = [0, 0];
-  const run: NodeApi['run'] = async ({ task }) => {
+  const run: NodeApi['run'] = async (request) => {
     firstCallMs ||= performance.now();
+    onCall?.(request);
+    const { task } = request;
     if (task.kind === 'scan') busiestSegments = Math.max(busiestSegments, task.segments.length);
     return { output: [], counters: zeroCounters() };
   };
@@ -73,15 +84,16 @@ export async function planningCost(segmentCount: number, nodeCount: number, runs
   };
   const queue = new LocalQueue({} as JobHandlers, 1);
   const head = new Head({ fleet: fleet as Fleet, queue, parcels: new MemoryParcels(), telemetry: silentTelemetry });
-  const plan = async (seed: number): Promise<number> => {
+  const plan = async (seed: number): Promise<[planMs: number, headMs: number]> => {
     firstCallMs = 0;
     const startedMs = performance.now();
     await rowsFrom(head, `SELECT sum(b) FROM t WHERE a BETWEEN ${1 + seed} AND ${500_000 + seed}`);
-    return firstCallMs - startedMs;
+    return [firstCallMs - startedMs, performance.now() - startedMs];
   };
   await warmUp(plan);
-  const times: number[] = [];
+  const times: number[][] = [];
   while (times.length < runs) times.push(await plan(1000 + times.length));
   await head.close();
-  return { planMs: median(times), busiestSegments };
+  const [planMs, headMs] = [0, 1].map((at) => median(times.map((pair) => pair[at])));
+  return { planMs, headMs, busiestSegments };
 }

@@ -15,7 +15,7 @@ import { FILTER_COLUMNS, FILTER_QUESTIONS } from './headline.ts';
 const trivial = (run: number): string => `SELECT sum(n) FROM tiny WHERE n > ${1 + (run % 90)}`;
 
 /** A query that must reach a node, and has next to nothing to do there. */
-export async function trivialMs(database: Database): Promise<number> {
+async function trivialMs(database: Database): Promise<number> {
   await rowsFrom(database, 'CREATE TABLE tiny AS SELECT n FROM generate_series(1, 100) AS s(n)');
   await warmUp((run) => rowsFrom(database, trivial(run)), 10_000);
   return medianMs(501, (run) => rowsFrom(database, trivial(run)));

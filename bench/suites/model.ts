@@ -1,8 +1,17 @@
 /** A model, not a measurement: ten billion rows on many machines, from costs that are measured on this one. */
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { type Database, LIMITS } from '../../packages/core/index.ts';
+import { performance } from 'node:perf_hooks';
+import {
+  type Database,
+  DEFAULT_SETTINGS,
+  encodeMessage,
+  LIMITS,
+  type NodeAddress,
+  type Scan,
+} from '../../packages/core/index.ts';
 import { seededRandom } from '../../packages/kernels/testing/index.ts';
+import { GrpcTransport } from '../../packages/rpc/index.ts';
 import { TestCluster } from '../../test/support/cluster.ts';
 import { streamOf } from '../../test/support/session.ts';
 import type { Question } from '../contest.ts';
@@ -11,7 +20,6 @@ import { rowsFrom, Slicebase, totalsOf } from '../engines/slicebase.ts';
 import { figure, medianMs, warmUp } from '../measure.ts';
 import { planningCost } from '../simulated-fleet.ts';
 import { type Options, type Section, scaled } from '../suite.ts';
-import { trivialMs } from './costs.ts';
 import { FILTER_COLUMNS, FILTER_QUESTIONS } from './headline.ts';
 import { weightedTop } from './questions.ts';
 
@@ -20,6 +28,7 @@ const NODE_COUNTS = [10, 30, 100, 300, 1000];
 /** Assumed, since one small machine can measure neither. */
 const THREADS_PER_NODE = 8;
 const NETWORK_BYTES_PER_MS = 1.25e6;
+const TIMED_CALLS = 4000;
 
 const TOP = weightedTop({ label: '' }, 28);
 
@@ -33,6 +42,23 @@ async function onOneThread(table: GeneratedTable, question: Question, { folder, 
   return timeOf(engine.database, question, runs).finally(() => engine.close());
 }
 
+/** How long a call keeps its caller busy. The waiting is left out, since a head waits for all its nodes at once. */
+async function busyMsPerCall(node: NodeAddress): Promise<number> {
+  const transport = new GrpcTransport();
+  const operation = { kind: 'aggregate', keys: [], aggregates: [] } as const;
+  const task: Scan = { kind: 'scan', conditions: [], operation, segments: [], defaults: {} };
+  const request = { queryId: '', task, settings: DEFAULT_SETTINGS, elsewhere: {} };
+  const call = (): Promise<unknown> => transport.node(node).run(request, new AbortController().signal);
+  try {
+    await warmUp(call, 5000);
+    const before = performance.eventLoopUtilization();
+    for (let count = 0; count < TIMED_CALLS; count++) await call();
+    return performance.eventLoopUtilization(before).active / TIMED_CALLS;
+  } finally {
+    transport.close();
+  }
+}
+
 async function onCluster(
   table: GeneratedTable,
   { runs }: Options,
@@ -40,7 +66,7 @@ async function onCluster(
   const cluster = await TestCluster.start({ nodes: 4, headFlags: { replicas: 1 } });
   try {
     const { database } = cluster;
-    const callMs = (await trivialMs(database)) / 2;
+    const callMs = await busyMsPerCall({ id: cluster.nodes[0].id, address: cluster.nodes[0].address });
     await database.load(
       { table: 't', fields: table.fields, layout: { columnsPerGroup: 8 } },
       streamOf(table.batches()),
@@ -69,12 +95,9 @@ export async function model(options: Options): Promise<Section[]> {
 
   const rows: string[][] = [];
   for (const nodeCount of NODE_COUNTS) {
-    const { planMs, busiestSegments } = await planningCost(
-      Math.ceil(ROW_COUNT / LIMITS.segmentRows),
-      nodeCount,
-      options.runs,
-    );
-    const headMs = planMs + nodeCount * callMs;
+    const cost = await planningCost(Math.ceil(ROW_COUNT / LIMITS.segmentRows), nodeCount, options.runs, encodeMessage);
+    const { busiestSegments } = cost;
+    const headMs = cost.headMs + nodeCount * callMs;
     const total = (segmentMs: number, bytes: number): string =>
       figure(
         headMs +
@@ -95,7 +118,7 @@ export async function model(options: Options): Promise<Section[]> {
     ['Weighted top 20 of 2^20 rows, ms', topMs],
     ['The same across four column groups, ms of work', spreadWorkMs],
     ['Its shuffle, MB', segmentBytes / 1e6],
-    ['One call, ms', callMs],
+    ["One call, ms of the caller's work", callMs],
   ] as const;
   return [
     {
