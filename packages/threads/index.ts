@@ -3,4 +3,5 @@
 export { defaultMemoryBytes, defaultThreads } from './capacity.ts';
 export { movable } from './protocol.ts';
 export { serveThread } from './serve-thread.ts';
+export { startEarly, TASK_THREAD_SCRIPT } from './spawn.ts';
 export { Thread } from './thread.ts';

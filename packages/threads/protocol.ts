@@ -1,5 +1,6 @@
 import type { PlainError } from '../core/index.ts';
 
+/** The first message. */
 export interface ThreadStart<Setup> {
   readonly setup: Setup;
   /** Shared. Nonzero asks the running request to stop; a busy thread cannot take a message. */

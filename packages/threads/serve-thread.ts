@@ -1,4 +1,4 @@
-import { parentPort, type TransferListItem, workerData } from 'node:worker_threads';
+import { type MessagePort, parentPort, type TransferListItem } from 'node:worker_threads';
 import { asError, SlicebaseError, SqlState } from '../core/index.ts';
 import type { ThreadStart } from './protocol.ts';
 
@@ -9,8 +9,10 @@ type Handler<Request, Response> = (request: Request, checkpoint: () => void, tra
 export function serveThread<Setup, Request, Response>(start: (setup: Setup) => Handler<Request, Response>): void {
   const port = parentPort;
   if (!port) throw new Error('this module runs only in a worker thread');
-  const { setup, interrupt } = workerData as ThreadStart<Setup>;
-  const handle = start(setup);
+  port.once('message', ({ setup, interrupt }: ThreadStart<Setup>) => serve(port, start(setup), interrupt));
+}
+
+function serve<Request, Response>(port: MessagePort, handle: Handler<Request, Response>, interrupt: Int32Array): void {
   const checkpoint = (): void => {
     if (Atomics.load(interrupt, 0) !== 0) throw new SlicebaseError(SqlState.queryCanceled, 'the request was cancelled');
   };

@@ -1,16 +1,15 @@
+import { once } from 'node:events';
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { packagePath } from '../core/index.ts';
-import { defaultThreads, Thread } from './index.ts';
+import { defaultThreads, startEarly, Thread } from './index.ts';
+
+const SCRIPT = packagePath('packages/threads/testing/obedient-thread.js');
 
 function startThread(onCrash?: () => void) {
-  const thread = new Thread<string, string, string>(
-    packagePath('packages/threads/testing/obedient-thread.js'),
-    'hello',
-    onCrash,
-  );
+  const thread = new Thread<string, string, string>(SCRIPT, 'hello', onCrash);
   onTestFinished(() => thread.close());
   return thread;
 }
@@ -29,6 +28,16 @@ test('a thread that exits or traps fails that request alone, and is replaced', a
     'hello b',
   ]);
   expect(crashes).toBe(2);
+});
+
+test('a thread that was started early is taken over, and told its setup', async () => {
+  const spawned = once(process, 'worker');
+  startEarly(SCRIPT);
+  const [worker] = await spawned;
+  const thread = startThread();
+  expect(thread.start()).toBe(worker);
+  expect(await thread.call('a')).toBe('hello a');
+  expect(startThread().start()).not.toBe(worker);
 });
 
 test('aborting stops the running request and withdraws a waiting one, without losing the thread', async () => {

@@ -1,6 +1,7 @@
-import { type TransferListItem, Worker } from 'node:worker_threads';
+import type { TransferListItem, Worker } from 'node:worker_threads';
 import { asError, errorFrom, SlicebaseError, SqlState } from '../core/index.ts';
 import type { ThreadReply, ThreadStart } from './protocol.ts';
+import { spawn } from './spawn.ts';
 
 /** How long an interrupted request has to reach a checkpoint before its thread is ended. */
 const INTERRUPT_GRACE_MS = 5000;
@@ -38,12 +39,12 @@ export class Thread<Setup, Request, Response> {
 
   start(): Worker {
     if (this.worker) return this.worker;
-    const workerData: ThreadStart<Setup> = { setup: this.setup, interrupt: this.interrupt };
-    // The host program's flags, such as --input-type or a loader, are not meant for our script.
-    const worker = new Worker(this.script, { workerData, execArgv: [], resourceLimits: { stackSizeMb: 8 } });
+    const worker = spawn(this.script);
+    worker.postMessage({ setup: this.setup, interrupt: this.interrupt } satisfies ThreadStart<Setup>);
     worker.on('message', (reply: ThreadReply<Response>) => this.worker === worker && this.finish(reply));
     worker.on('error', (error) => this.lose(worker, error));
     worker.on('exit', (code) => this.lose(worker, new Error(`it exited with code ${code}`)));
+    // A listener for messages makes it keep the process alive again.
     worker.unref();
     this.worker = worker;
     return worker;

@@ -1,5 +1,5 @@
-import { type FileId, GiB, packagePath, type SegmentRead, type SlicebaseError } from '../../packages/core/index.ts';
-import { Thread } from '../../packages/threads/index.ts';
+import { type FileId, GiB, type SegmentRead, type SlicebaseError } from '../../packages/core/index.ts';
+import { TASK_THREAD_SCRIPT, Thread } from '../../packages/threads/index.ts';
 import type { PoolUse, ThreadAnswers, ThreadRequest, ThreadResponse, ThreadSetup } from './thread-protocol.ts';
 
 /** One WebAssembly memory holds 4 GiB, and a task needs scratch space beside the pool. */
@@ -27,9 +27,11 @@ export class ThreadPool {
     private readonly events: ThreadEvents,
   ) {
     const budgetBytes = Math.min(Math.floor(memoryBytes / count), MAX_THREAD_BYTES);
-    const script = packagePath('dist/bundles/index-node/task-thread.js');
     this.budgetBytes = budgetBytes * count;
-    this.threads = Array.from({ length: count }, () => new Thread(script, { folder, budgetBytes }, events.onCrash));
+    this.threads = Array.from(
+      { length: count },
+      () => new Thread(TASK_THREAD_SCRIPT, { folder, budgetBytes }, events.onCrash),
+    );
     this.poolBytes = this.threads.map(() => 0);
     this.rowsGiven = this.threads.map(() => 0);
     // Started now, so that it loads while the first statement is parsed and planned.

@@ -2,6 +2,7 @@ import { createReadStream, statSync } from 'node:fs';
 import { addAbortSignal } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asError, type Database, errorFrom, Session, SlicebaseError, SqlState } from '../../../packages/core/index.ts';
+import { startEarly, TASK_THREAD_SCRIPT } from '../../../packages/threads/index.ts';
 import { type Invocation, UsageError } from '../command.ts';
 import type { SqlFlags } from '../commands/sql.ts';
 import { withDatabase } from '../database-flags.ts';
@@ -66,7 +67,10 @@ export async function runSql(invocation: Invocation<SqlFlags>): Promise<void> {
     return withDatabase(flags, (database) => runShell(database, flags.format, signal));
   }
   const script = scriptOf(invocation);
-  if (flags.server === undefined) await loadParserBriefly();
+  if (flags.server === undefined) {
+    await loadParserBriefly();
+    startEarly(TASK_THREAD_SCRIPT);
+  }
   await withDatabase(flags, async (database) => {
     const run = runnerOf(database, invocation);
     for await (const statement of statementsOf(script)) {
