@@ -12,12 +12,15 @@ import { type Options, type Section, scaled } from '../suite.ts';
 import { inTurns } from '../turns.ts';
 import { FILTER_COLUMNS, FILTER_QUESTIONS } from './headline.ts';
 
+/** Until V8's compilers have little left to do. */
+const SETTLED_MS = 10_000;
+
 const trivial = (run: number): string => `SELECT sum(n) FROM tiny WHERE n > ${1 + (run % 90)}`;
 
 /** A query that must reach a node, and has next to nothing to do there. */
 async function trivialMs(database: Database): Promise<number> {
   await rowsFrom(database, 'CREATE TABLE tiny AS SELECT n FROM generate_series(1, 100) AS s(n)');
-  await warmUp((run) => rowsFrom(database, trivial(run)), 10_000);
+  await warmUp((run) => rowsFrom(database, trivial(run)), SETTLED_MS);
   return medianMs(501, (run) => rowsFrom(database, trivial(run)));
 }
 
@@ -48,20 +51,28 @@ async function growth(options: Options): Promise<string[][]> {
       integerTable('t', scaled(rowCount, options), FILTER_COLUMNS),
     ]);
   const [small, large] = [await holding(1e7), await holding(1e8)];
-  const twin = await large.twin();
-  const [byRows, byThreads]: string[][][] = [[], []];
+  const [smallTwin, twin] = [await small.twin(), await large.twin()];
+  const [byRows, byThreads, settled]: string[][][] = [[], [], []];
   for (const question of FILTER_QUESTIONS) {
     const contestants = [contestant(question, small, 1), contestant(question, large, 1), contestant(question, twin, 2)];
     const [smallMs, largeMs, twinMs] = (await inTurns(contestants, options.runs)).map((result) => result.medianMs);
     const [work] = question.label.split(',');
     byRows.push([`${work}: 100M rows over 10M`, atMost(largeMs / smallMs, 11)]);
     byThreads.push([`${work}: two threads over one, 100M rows`, ratio(largeMs / twinMs, 1.7)]);
+    const pair = [contestant(question, small, 1), contestant(question, smallTwin, 2)];
+    const [one, two] = await inTurns(pair, options.runs, SETTLED_MS);
+    settled.push([`${work}: two threads over one, 10M rows, settled`, ratio(one.medianMs / two.medianMs, 1.7)]);
   }
   const [[storedBytes]] = await large.query("SELECT sum(bytes) FROM system.columns WHERE column_name <> 'id'");
   const bits = Object.values(FILTER_COLUMNS).reduce((total, size) => total + Math.ceil(Math.log2(size)), 0);
   const sizeRatio = Number(storedBytes) / ((scaled(1e8, options) * bits) / 8);
-  for (const engine of [small, large, twin]) await engine.close();
-  return [...byRows, ...byThreads, ['Integer columns on disk, over their values packed', atMost(sizeRatio, 1.1)]];
+  for (const engine of [small, smallTwin, large, twin]) await engine.close();
+  return [
+    ...byRows,
+    ...byThreads,
+    ...settled,
+    ['Integer columns on disk, over their values packed', atMost(sizeRatio, 1.1)],
+  ];
 }
 
 export async function costs(options: Options): Promise<Section[]> {
