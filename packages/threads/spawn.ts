@@ -13,13 +13,12 @@ export function startEarly(script: string): void {
   // If it cannot start, the `Thread` starts another, and reports why.
   const forget = (): unknown => early.get(script) === worker && early.delete(script);
   early.set(script, worker.on('error', forget).on('exit', forget));
+  worker.unref();
 }
 
-/** The worker does not keep the process alive. */
 export function spawn(script: string): Worker {
   // The host program's flags, such as --input-type or a loader, are not meant for our script.
   const worker = early.get(script) ?? new Worker(script, { execArgv: [], resourceLimits: { stackSizeMb: 8 } });
   early.delete(script);
-  worker.unref();
   return worker;
 }

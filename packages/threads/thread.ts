@@ -44,7 +44,6 @@ export class Thread<Setup, Request, Response> {
     worker.on('message', (reply: ThreadReply<Response>) => this.worker === worker && this.finish(reply));
     worker.on('error', (error) => this.lose(worker, error));
     worker.on('exit', (code) => this.lose(worker, new Error(`it exited with code ${code}`)));
-    // A listener for messages makes it keep the process alive again.
     worker.unref();
     this.worker = worker;
     return worker;

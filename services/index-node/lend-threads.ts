@@ -5,8 +5,8 @@ const LEAST_PART_NS = 400_000;
 
 /**
  * Cuts the segments of a short task into windows for the `spare` threads, which it would otherwise leave idle. Each of
- * those reads the segment's slices into its own pool. A segment's first window stays at its home, and the same task is
- * always cut the same way. `rowCostNs` is asked only if there is something to cut.
+ * those reads the segment's slices into its own pool. A segment's first window stays at its home. `rowCostNs` is asked
+ * only if there is something to cut.
  */
 export function lendThreads(
   shares: readonly SegmentRead[][],
@@ -18,7 +18,7 @@ export function lendThreads(
   const shareRows = segments.reduce((total, { rowCount }) => total + rowCount, 0) / threadCount;
   const mostParts = ({ rowCount, window }: SegmentRead): number =>
     window ? 1 : Math.min(Math.floor(rowCount / shareRows), Math.round(rowCount / CHUNK_ROWS));
-  if (spare.length === 0 || segments.every((segment) => mostParts(segment) < 2)) return shares;
+  if (segments.every((segment) => mostParts(segment) < 2)) return shares;
 
   const costNs = rowCostNs(LEAST_PART_NS / shareRows);
   const lent = shares.map((): SegmentRead[] => []);

@@ -85,10 +85,10 @@ export class TaskRunner {
     isLocal: (segment: SegmentRead) => boolean,
   ): readonly SegmentRead[][] {
     // A first read waits for the disk, and more threads would only read the same slices again.
-    const mayLend = task.segments.every((segment) => this.threads.hasHome(segment) && isLocal(segment));
+    const isWarm = task.segments.every((segment) => this.threads.hasHome(segment));
     const shares = this.threads.share(task.segments);
-    const spare = mayLend ? this.threads.spare(shares) : [];
-    if (spare.length === 0) return shares;
+    const spare = isWarm ? this.threads.spare(shares) : [];
+    if (spare.length === 0 || !task.segments.every(isLocal)) return shares;
     return lendThreads(shares, spare, (enoughNs) => rowCostNs(task, settings, enoughNs));
   }
 

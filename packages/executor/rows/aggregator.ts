@@ -11,7 +11,7 @@ import {
 } from '../../core/index.ts';
 import { evaluate, GroupTable, type Input, matchingRows, selectRows, sortedRows } from '../../scalar/index.ts';
 import type { Accumulator } from './aggregates/accumulator.ts';
-import { accumulatorFor } from './aggregates/accumulator-for.ts';
+import { accumulatorFor, keepsValues } from './aggregates/accumulator-for.ts';
 import { gatherChunks } from './gather.ts';
 import { MemoryAccount } from './memory-account.ts';
 
@@ -65,7 +65,7 @@ export class Aggregator {
 
   merge(partial: Batch): void {
     // Unless a call keeps values, a partial has about a row for each of its groups, and there is no need to grow by steps.
-    if (!this.aggregates.some(({ distinct, within }) => distinct || within)) {
+    if (!this.aggregates.some(keepsValues)) {
       this.table.expect(partial.rowCount);
       for (const accumulator of this.accumulators) accumulator.reserve(partial.rowCount);
     }

@@ -3,6 +3,7 @@
  * that it decodes, and the head on partials and intermediate results. No answer depends on the order of the input, save
  * that a sort keeps ties in it. All of a query's operators in one place share `settings.queryMemoryBytes`.
  */
+export { keepsValues } from './aggregates/accumulator-for.ts';
 export { Aggregator } from './aggregator.ts';
 export { MemoryAccount } from './memory-account.ts';
 export { mergePartials } from './merge-partials.ts';

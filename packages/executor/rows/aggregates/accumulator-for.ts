@@ -11,6 +11,11 @@ import { Totals } from './totals.ts';
 import { ValueCounts } from './value-counts.ts';
 import { Variances } from './variances.ts';
 
+/** DISTINCT and the ordered aggregates need each value's count. */
+export function keepsValues({ distinct, within }: AggregateCall): boolean {
+  return distinct || within !== undefined;
+}
+
 export function accumulatorFor(call: AggregateCall): Accumulator {
   if (!call.operand) return new Counts();
   const { name, within } = call;

@@ -11,7 +11,7 @@ import {
 } from '../../../core/index.ts';
 import { scratch } from '../../../kernels/index.ts';
 import { numberColumn } from '../../../scalar/index.ts';
-import { Aggregator } from '../../rows/index.ts';
+import { Aggregator, keepsValues } from '../../rows/index.ts';
 import { COST } from '../costs.ts';
 import type { SegmentScan } from '../segment-scan.ts';
 import { type CodedKey, isCodable, KeyCoder } from './group-keys.ts';
@@ -23,11 +23,7 @@ type Aggregation = Operation & { readonly kind: 'aggregate' };
 /** A segment's tables of totals, with a place for every combination of its keys' codes. */
 const MAX_TABLE_BYTES = 64 * MiB;
 
-/** DISTINCT and the percentiles need each value's count, which is a GROUP BY with the operand as one more key. */
-function keepsValues({ distinct, within }: AggregateCall): boolean {
-  return distinct || within !== undefined;
-}
-
+/** A call that keeps values is a GROUP BY with its operand as one more key. */
 export function aggregatesOnSlices({ keys, aggregates }: Aggregation, settings: Settings): boolean {
   const isSliced = (call: AggregateCall): boolean =>
     call.operand !== null && keepsValues(call) ? isCodable(call.operand) : hasSlicedStates(call);
